@@ -1,0 +1,7 @@
+"""`python -m ergodic_annealing`."""
+
+import sys
+
+from ._cli import main
+
+sys.exit(main())

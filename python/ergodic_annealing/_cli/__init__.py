@@ -1,0 +1,61 @@
+"""The `ergodic-annealing` command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._core import __version__
+from . import options, paper, solve, study
+
+_EXAMPLES = """\
+ergodic-annealing demo
+ergodic-annealing solve stops.csv --plot route.png
+ergodic-annealing study create rounds.db --stops stops.csv
+"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "ergodic-annealing",
+        **options.described(
+            "Find cheap tours and trees, on known costs or from noisy observations.", _EXAMPLES
+        ),
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in solve, study, paper:
+        module.add_commands(commands)
+    return parser
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"ergodic-annealing: {kind}: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit with 0, 1 for bad input, 2 for bad usage, or 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show is no reason to fail.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            arguments.run(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        _say("stopped", "interrupted")
+        return 130
+    except BrokenPipeError:
+        # Python flushes once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (OSError, ValueError, ImportError, MemoryError) as error:
+        named = isinstance(error, OSError) and error.filename
+        _say("error", f"{error.filename}: {error.strerror}" if named else str(error) or repr(error))  # type: ignore[union-attr]
+        return 1
+    return 0

@@ -1,0 +1,61 @@
+"""Showing and saving an answer."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .. import _checks, plot
+from .._files import writing
+from .._problems import TSP
+from .._result import Result
+from .._solutions import Tour
+
+#: Longer solutions are only summarised on the screen.
+_MOST_LISTED = 200
+
+
+def check_target(path: Path, *inputs: Path) -> None:
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: there is no folder {path.parent}")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise ValueError(f"{path} is also an input, and would be overwritten")
+
+
+def check_plot(path: Path | None, *inputs: Path) -> None:
+    if path is not None:
+        check_target(path, *inputs)
+        _checks.choice(
+            path.suffix.lower(), "the suffix of --plot", (".png", ".svg", ".pdf", ".jpg")
+        )
+        plot._pyplot().switch_backend("agg")
+
+
+def check(arguments: argparse.Namespace, problem: Any, source: Path) -> None:
+    """Find out before the work, not after it, that its answer could not be saved."""
+    if arguments.output is not None:
+        check_target(arguments.output, source)
+        suffixes = [s for s in writing.SUFFIXES if s != ".tour" or isinstance(problem, TSP)]
+        _checks.choice(arguments.output.suffix.lower(), "the suffix of --output", suffixes)
+    check_plot(arguments.plot, source)
+
+
+def _listing(problem: Any, solution: Any) -> list[str]:
+    if isinstance(solution, int):
+        return [f"action: {problem.labels[solution]}"]
+    if len(solution.edges) > _MOST_LISTED:
+        return ["Use --output or --json for the whole solution."]
+    if isinstance(solution, Tour):
+        return [f"{place:>4}  {label}" for place, label in enumerate(solution.labels, 1)]
+    return [f"  {tail} > {head}" for tail, head in solution.labelled_edges]
+
+
+def deliver(arguments: argparse.Namespace, problem: Any, result: Result[Any], summary: str) -> None:
+    if arguments.json:
+        print(writing.as_json(result))
+    else:
+        print(summary, "", *_listing(problem, result.solution), sep="\n")
+    if arguments.output is not None:
+        writing.write(arguments.output, result)
+    if arguments.plot is not None:
+        plot.solution(problem, result)
+        plot._pyplot().savefig(arguments.plot, dpi=150)

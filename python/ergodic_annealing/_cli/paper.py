@@ -1,0 +1,102 @@
+"""The `demo` and `reproduce` commands."""
+
+import argparse
+import json
+from dataclasses import asdict
+from typing import Any
+
+from .. import generate, noise, plot
+from .._learning import learn
+from .._paper import ergodic_annealing, simulated_annealing
+from .._problems import TSP, BuiltIn
+from .._reproduce import Experiment, reproduce
+from .._solve import solve
+from . import options, output
+
+_PUBLISHED = {
+    "tours": {"instances": 2000, "deviation": 0.0190, "ergodic_at_least_as_good": 995},
+    "trees": {"instances": 1000, "deviation": 0.0466, "same_solution": 322},
+}
+_ROWS = {
+    "instances": "instances",
+    "deviation": "mean |SA - EA| / min(SA, EA)",
+    "same_solution": "same final solution",
+    "ergodic_at_least_as_good": "EA at least as good as SA",
+    "simulated_gap": "SA above the best known",
+    "ergodic_gap": "EA above the best known",
+}
+
+
+def add_commands(commands: options.Commands) -> None:
+    demo = options.command(
+        commands,
+        "demo",
+        _demo,
+        "compare the algorithms on a random tour and tree",
+        "ergodic-annealing demo --plot tours.png",
+    )
+    options.add_seed(demo, default=0)
+    options.add_plot(demo)
+    examples = (
+        "ergodic-annealing reproduce\nergodic-annealing reproduce --tours 100 --trees 50 --cv 0.6"
+    )
+    full = options.command(
+        commands, "reproduce", _reproduce, "run the paper's two experiments, on all cores", examples
+    )
+    full.add_argument("--tours", type=options.natural, default=2000, help="TSP instances (2000)")
+    full.add_argument("--trees", type=options.natural, default=1000, help="Steiner graphs (1000)")
+    full.add_argument("--cv", type=float, default=0.3, help="noise, as a share of each cost (0.3)")
+    full.add_argument("--max-width", type=options.count, default=12, help="nodes in a layer (12)")
+    options.add_seed(full, default=0)
+    options.add_json(full)
+
+
+def _demo(arguments: argparse.Namespace) -> None:
+    output.check_plot(arguments.plot)
+    rng = arguments.seed
+    problems: list[BuiltIn[Any]] = [generate.tsp(40, rng), generate.layered_steiner(rng)]
+    for problem in problems:
+        observe = noise.Normal(problem, cv=0.3)
+        results = {
+            "solve": solve(problem, steps=2000, rng=rng),
+            "Simulated Annealing": simulated_annealing(problem, rng=rng),
+            "Ergodic Annealing": ergodic_annealing(problem, observe, prior=0.5, rng=rng),
+            "Learner": learn(problem, observe, budget=50, rng=rng),
+        }
+        print(f"{repr(problem).strip('<>')}; observed with 30% noise")
+        print(f"  {'':<20}{'observations':>13}{'true cost':>11}{'above solve':>13}{'seconds':>9}")
+        for name, result in results.items():
+            cost = problem.evaluate(result.solution)
+            seen = "costs known" if result.estimates is None else f"{result.steps:,}"
+            gap = cost / results["solve"].value - 1
+            print(f"  {name:<20}{seen:>13}{cost:>11.4f}{gap:>13.2%}{result.seconds:>9.2f}")
+        print()
+        if arguments.plot is not None and isinstance(problem, TSP):
+            both = results["Simulated Annealing"], results["Ergodic Annealing"]
+            plot.compare(problem, *both).savefig(arguments.plot, dpi=120)
+
+
+def _cell(value: float | None) -> str:
+    return "-" if value is None else f"{value:,}" if isinstance(value, int) else f"{value:.2%}"
+
+
+def _table(kind: str, experiment: Experiment) -> str:
+    title = "Travelling salesman" if kind == "tours" else "Directed Steiner tree"
+    lines = [f"{title:<32}{'ours':>9}{'paper':>9}"]
+    for name, caption in _ROWS.items():
+        ours, theirs = _cell(getattr(experiment, name)), _cell(_PUBLISHED[kind].get(name))
+        lines.append(f"  {caption:<30}{ours:>9}{theirs:>9}")
+    return "\n".join(lines)
+
+
+def _reproduce(arguments: argparse.Namespace) -> None:
+    settings = {name: getattr(arguments, name) for name in ("tours", "trees", "cv", "max_width")}
+    found = reproduce(**settings, rng=arguments.seed)
+    if arguments.json:
+        print(
+            json.dumps(
+                {kind: {**asdict(e), "paper": _PUBLISHED[kind]} for kind, e in found.items()}
+            )
+        )
+    else:
+        print(*(_table(*item) for item in found.items()), sep="\n\n")

@@ -1,0 +1,81 @@
+"""A matrix of costs in a delimited file, with labels along the top, down the side, both or neither."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from .. import _limits
+from .._problems import TSP
+from . import cells, numbers
+from .table import Row, Table
+
+
+def _is_text(cell: str) -> bool:
+    return not numbers.is_number(cell) and cell.lower() not in numbers.BLANKS
+
+
+def _is_numbering(row: list[str]) -> bool:
+    return any(row == [str(first + i) for i in range(len(row))] for first in (0, 1))
+
+
+def _layout(rows: list[Row]) -> tuple[list[str] | None, bool] | None:
+    """The labels along the top, if any, and whether the first column holds labels."""
+    top, count = rows[0].cells, len(rows)
+    side, width = [row.cells[0] for row in rows], max(len(row.cells) for row in rows)
+    for names in top[1:], top:
+        if count > 1 and sorted(names) == sorted(side[1:]) and len(set(names)) == count - 1:
+            # In a bare symmetric matrix the first row mirrors the first column too.
+            if not numbers.is_number(top[0]) or (names is top and width == count):
+                if (
+                    top[0]
+                    or any(map(_is_text, names))
+                    or (rows[1].cells[1:2] or [""])[0] in ("", "0", "0.0", "0,0")
+                ):
+                    return names, True
+    if len(top) == width == count - 1 and (all(map(_is_text, top)) or _is_numbering(top)):
+        return (top, False) if width > 3 or _has_free_diagonal(rows[1:], 0) else None
+    if width == count + 1 and all(map(_is_text, side)):
+        return (None, True) if count > 3 or _has_free_diagonal(rows, 1) else None
+    if width in (count, count - 1) and not any(map(_is_text, top + side)):
+        return (None, False) if _has_free_diagonal(rows, 0) or width == count > 3 else None
+    return None
+
+
+def _has_free_diagonal(rows: list[Row], offset: int) -> bool:
+    """Small tables are taken for matrices only on this evidence, since points look the same."""
+    diagonal = ("".join(row.cells[i + offset : i + offset + 1]) for i, row in enumerate(rows))
+    return all(
+        c.lower() in numbers.BLANKS or c.lower() == "inf" or not c.strip("0.,") for c in diagonal
+    )
+
+
+def read(table: Table) -> TSP | None:
+    """None if the table is not laid out as a matrix."""
+    layout = _layout(table.rows)
+    if layout is None:
+        return None
+    top, has_side = layout
+    if top is not None:
+        del table.rows[0]
+    count = len(table.rows)
+    _limits.check(count, _limits.MATRIX_CITIES, "cities in a matrix")
+    if 3 * sum(len(row.cells) for row in table.rows) < count * (count - 1):
+        raise table.text.error(f"too few cells for a matrix of {count} cities")
+    for line, row in table.rows:
+        if len(row) > count + has_side:
+            raise table.text.error(f"{len(row) - has_side} costs, but there are {count} rows", line)
+    side = table.cells(0)
+    columns = [top.index(name) for name in side] if top and has_side else range(count)
+    found = table.cells(*(column + has_side for column in columns))
+    found[:: count + 1] = ["0"] * count
+    costs = table.numbers(found, "the cost", blank=True, infinite=True).reshape(count, count)
+    empty = np.isnan(costs)
+    if any(np.array_equal(half, np.tri(count, k=-1, dtype=bool)) for half in (empty, empty.T)):
+        costs = np.where(empty, costs.T, costs)
+    for index, column in np.argwhere(np.isnan(costs))[:1].tolist():
+        cause = f"cost {column + 1} of this row is missing; write inf where there is no road"
+        raise table.text.error(cause, table.rows[index].line)
+    labels: list[Hashable] | None = (
+        table.labels(0) if has_side else cells.labels(top) if top else None
+    )
+    return TSP(costs, labels=labels)

@@ -1,0 +1,120 @@
+"""Numbers as people write them: with a decimal point or comma, and perhaps grouped digits."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _limits
+from .._arrays import Floats
+from .text import Text
+
+BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
+_INFINITE = frozenset({"inf", "+inf", "infinity", "+infinity", "\N{INFINITY}"})
+_GROUPERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019"
+_CHUNK = 100_000
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}([{other}{_GROUPERS}]\d{{3}})+"
+    return re.compile(
+        rf"[+\-\u2212]?(({whole})([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = {
+    mark: str.maketrans({mark: ".", "\u2212": "-"} | dict.fromkeys(other + _GROUPERS))
+    for mark, other in (".,", ",.")
+}
+
+
+def _marks(cell: str) -> list[str]:
+    """The decimal marks under which `cell` is a number."""
+    return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
+
+
+def is_number(cell: str) -> bool:
+    return bool(_marks(cell)) or cell.lower() in _INFINITE
+
+
+def _decimal_mark(text: Text, cells: Sequence[str], lines: Sequence[int], likely: str) -> str:
+    """The first cell that can be read only one way decides for all."""
+    doubtful = None
+    for cell, line in zip(cells, lines, strict=True):
+        if "," in cell or "." in cell:
+            marks = _marks(cell)
+            if len(marks) == 1:
+                return marks[0]
+            doubtful = doubtful or ((cell, line) if marks else None)
+    if doubtful is None:
+        return "."
+    cell, line = doubtful
+    mark = "," if "," in cell else "."
+    if mark not in likely:
+        raise text.error(
+            f"{cell!r} is ambiguous: {mark!r} could mark decimals or thousands; give the decimal "
+            "option, or save the file without thousands separators",
+            line,
+        )
+    return mark
+
+
+def _parse_slowly(
+    text: Text, cells: Sequence[str], lines: Sequence[int], mark: str, what: str
+) -> list[float]:
+    values = []
+    for cell, line in zip(cells, lines, strict=True):
+        if _PATTERNS[mark].fullmatch(cell):
+            values.append(float(cell.translate(_PLAIN[mark])))
+        elif cell.lower() in BLANKS | _INFINITE:
+            values.append(np.nan if cell.lower() in BLANKS else np.inf)
+        elif is_number(cell):
+            raise text.error(f"{what} {cell!r} does not use the decimal mark {mark!r}", line)
+        else:
+            raise text.error(f"{what} {cell[:60]!r} is not a number", line)
+    return values
+
+
+def parse(
+    text: Text,
+    cells: Sequence[str],
+    lines: Sequence[int],
+    what: str,
+    *,
+    mark: str | None = None,
+    likely: str = ".",
+    blank: bool = False,
+    infinite: bool = False,
+) -> Floats:
+    """The numbers in `cells`, each of which is on the matching one of `lines`.
+
+    `mark` is the decimal mark if the user gave one. Otherwise, in cells such as 1.234 that nothing
+    else explains, only a mark in `likely` is taken as decimal. `blank` lets an empty cell be NaN.
+    """
+    mark = mark or _decimal_mark(text, cells, lines, likely)
+    values = np.empty(len(cells))
+    for start in range(0, len(cells), _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        try:
+            if mark == "," or "_" in "".join(cells[chunk]):
+                raise ValueError
+            values[chunk] = list(map(float, cells[chunk]))
+        except ValueError:
+            values[chunk] = _parse_slowly(text, cells[chunk], lines[chunk], mark, what)
+    fine = (
+        (np.abs(values) <= _limits.MAGNITUDE)
+        | (blank & np.isnan(values))
+        | (infinite & (values == np.inf))
+    )
+    for index in np.flatnonzero(~fine)[:1].tolist():
+        fault = "is missing" if np.isnan(values[index]) else f"{cells[index][:60]!r} is too large"
+        raise text.error(f"{what} {fault}", lines[index])
+    return values
+
+
+def whole(text: Text, cell: str, line: int | None, what: str) -> int:
+    """A count or a node number."""
+    if not (cell.isascii() and cell.isdigit() and len(cell) < 19):
+        raise text.error(f"{what} must be a whole number, not {cell[:60]!r}", line)
+    return int(cell)

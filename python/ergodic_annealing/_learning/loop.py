@@ -1,0 +1,160 @@
+"""The convenience loop over ask and tell."""
+
+import contextlib
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from .. import _checks, _limits, _noise_model, _observations, _parallel, _result
+from .._checks import Seed
+from .._problems import BuiltIn
+from .._result import Result
+from .._run import Callback, Run
+from .learner import Learner
+
+S = TypeVar("S")
+
+#: So many failures in a row mean that `observe` is broken, not unlucky.
+_MOST_FAILURES = 20
+_TRACE_POINTS = 500
+
+
+class _Loop(Generic[S]):
+    def __init__(
+        self, learner: Learner[S], observe: Callable[[S], Any], budget: int, run: Run
+    ) -> None:
+        self.learner, self.observe, self.budget, self.run = learner, observe, budget, run
+        self.tried = self.told = self.failures = 0
+        self.trace: list[tuple[int, float, float]] = []
+        self.cost = np.nan
+        self.open: list[S] = []
+
+    def _job(self, solution: S) -> Callable[[], Any]:
+        if isinstance(self.observe, _noise_model.Model) and _noise_model.is_built_in(self.observe):
+            # A copy on another worker would draw the same noise every time.
+            return partial(
+                self.observe._draw, solution, np.random.default_rng(_checks.seed(self.run.rng))
+            )
+        return partial(self.observe, solution)
+
+    def _tell(self, solution: S, outcome: Any) -> None:
+        if isinstance(outcome, Exception):
+            raise outcome
+        parts = len(self.learner.problem._parts(solution))
+        values = _observations.checked(outcome, parts, "what observe returned", allow_nan=True)
+        self.learner.tell(solution, values)
+        self.told, self.failures, self.cost = self.told + 1, 0, self.run.sign * float(values.sum())
+        if self.told % -(-self.budget // _TRACE_POINTS) == 0:
+            self.trace.append((self.told, np.nan, self.cost))
+
+    def play(self, batch: int, executor: Executor | None) -> None:
+        self.open = self.learner.ask(min(batch, self.budget - self.tried))
+        for outcome in _parallel.outcomes([self._job(s) for s in self.open], executor):
+            self.tried += 1
+            try:
+                self._tell(self.open[0], outcome)
+            except Exception as error:
+                self.failures += 1
+                hopeless = self.failures >= max(_MOST_FAILURES, 2 * batch)
+                if executor is None or hopeless or self.failures == self.budget:
+                    raise
+                self.learner.abandon(self.open[0])
+                _parallel.warn_failed("a trial", error)
+            del self.open[0]
+
+    def result(self, stopped_by: str) -> Result[S]:
+        trace = _result.trace_of(np.reshape(self.trace, (-1, 3)), self.run.sign)
+        found = conclude(self.learner)
+        return replace(
+            found, steps=self.told, stopped_by=stopped_by, trace=trace, seconds=self.run.seconds
+        )
+
+
+def conclude(learner: Learner[S]) -> Result[S]:
+    """What a learner believes now."""
+    started, solution = time.perf_counter(), learner.best()
+    value, low, high = learner.estimate(solution)
+    return Result(
+        solution=solution,
+        value=value,
+        interval=(low, high),
+        steps=learner.observations,
+        stopped_by="steps",
+        trace=_result.trace_of(np.empty((0, 3)), 1.0),
+        **learner._statistics(),
+        seconds=time.perf_counter() - started,
+    )
+
+
+def learn(
+    problem: BuiltIn[S] | Learner[S],
+    observe: Callable[[S], Any],
+    *,
+    budget: int,
+    prior: Any = None,
+    storage: str | os.PathLike[str] | None = None,
+    batch: int = 1,
+    executor: Executor | None = None,
+    time_limit: float | None = None,
+    progress: bool = True,
+    callback: Callback | None = None,
+    rng: Seed = None,
+) -> Result[S]:
+    """Try `budget` solutions with a `Learner`, and return the one that it then believes best.
+
+    Parameters
+    ----------
+    problem
+        A `TSP`, `SteinerTree` or `Actions`; or a `Learner`, to carry on with it.
+    observe
+        A model from `noise`, or a function from a solution to what `Learner.tell` takes.
+    budget
+        The number of trials.
+    prior, storage
+        As for `Learner`.
+    batch
+        How many different solutions to ask for at a time.
+    executor
+        Where a batch is observed: a thread pool, a process pool or a Dask client. A trial that
+        fails there is abandoned with a warning. Without one, an exception ends the run.
+    time_limit
+        In seconds. No batch starts after it.
+    callback
+        Given a `Status` before each batch, whose value is the last one observed, as in the trace.
+    """
+    run = Run("learn", rng, time_limit, progress, callback)
+    _checks.function(observe, "observe")
+    budget, batch = (
+        _checks.integer(budget, "budget"),
+        _checks.integer(batch, "batch", 1, _limits.BATCH),
+    )
+    executor = _parallel.checked_executor(executor)
+    if not isinstance(problem, Learner):
+        problem = Learner(problem, prior, storage, run.rng)
+    elif prior is not None or storage is not None:
+        raise ValueError("a Learner already has its prior and storage")
+    run.sign = problem.problem._sign
+    loop, stopped_by = _Loop(problem, observe, budget, run), "steps"
+    try:
+        with run.bar:
+            while loop.tried < budget and stopped_by == "steps":
+                if run.report(loop.tried, budget, loop.cost):
+                    stopped_by = "callback"
+                elif run.seconds_left == 0:
+                    stopped_by = "time_limit"
+                else:
+                    loop.play(batch, executor)
+    except BaseException as error:
+        # If the study itself has failed, the first error is the one to show.
+        with contextlib.suppress(OSError, ValueError):
+            for solution in loop.open:
+                problem.abandon(solution)
+            _result.attach(error, loop.result("error"))
+        raise
+    return loop.result(stopped_by)

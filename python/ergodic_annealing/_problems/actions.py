@@ -1,0 +1,144 @@
+"""A finite set of actions."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arrays, _checks, _core, _labels, _limits, _specs
+from .._arrays import Floats, frozen
+from .._run import Run
+from .._specs import Parts
+from . import frames
+from .base import BuiltIn
+
+
+def _proposal(matrix: Any, count: int) -> _specs.Proposal:
+    if not _arrays.is_sparse(matrix):
+        matrix = _arrays.floats(matrix, "proposal")
+    if matrix.shape != (count, count):
+        raise ValueError(f"proposal must have shape {count, count}, not {matrix.shape}")
+    if _arrays.is_sparse(matrix):
+        moves, values = _arrays.sparse_entries(matrix, "proposal")
+    else:
+        moves, values = np.argwhere(matrix != 0), matrix[matrix != 0]
+    for row in np.flatnonzero(~(values >= 0))[:1]:
+        raise ValueError(
+            f"proposal{moves[row].tolist()} is {values[row]}: it must be a probability"
+        )
+    proposal = _specs.Proposal(_specs.nodes(moves[values > 0]), values[values > 0])
+    _core.check_proposal(count, proposal)
+    return proposal
+
+
+def _initial(values: Any, count: int) -> Floats:
+    initial = _arrays.vector(values, "initial", count, "action")
+    _arrays.refuse(
+        initial, ~((initial >= 0) & (initial <= 1)), "initial", "it must be a probability"
+    )
+    if abs(initial.sum() - 1) > 1e-6:
+        raise ValueError(f"initial must sum to 1, not {initial.sum()}")
+    return frozen(initial / float(initial.sum()))
+
+
+class Actions(BuiltIn[int]):
+    """Choose the action with the highest payoff. A solution is the action's index.
+
+    Parameters
+    ----------
+    payoffs
+        One for each action.
+    proposal
+        A dense or sparse matrix with `proposal[a, b] = Q(b | a)`. It must be stochastic and
+        irreducible, and every move must have a way back. By default all actions are equally
+        likely, the current one included, and no matrix is built.
+    initial
+        The distribution of the first action; uniform by default.
+    labels
+        The user's own name for each action. A series' index serves by default.
+    """
+
+    _sign = -1.0
+    _placeholder = -np.inf
+
+    def __init__(
+        self,
+        payoffs: ArrayLike,
+        *,
+        proposal: ArrayLike | None = None,
+        initial: ArrayLike | None = None,
+        labels: Iterable[Hashable] | None = None,
+    ) -> None:
+        _arrays.check_length(payoffs, _limits.ACTIONS, "actions")
+        values = _arrays.check_finite(_arrays.floats(payoffs, "payoffs"), "payoffs")
+        if values.ndim != 1 or values.size == 0:
+            raise ValueError(f"payoffs must be a list of one or more, not of shape {values.shape}")
+        labels = frames.series_labels(payoffs) if labels is None else labels
+        self._set_up(frozen(values), len(values), proposal, initial, labels)
+
+    @classmethod
+    def unknown(
+        cls,
+        n: int,
+        proposal: ArrayLike | None = None,
+        initial: ArrayLike | None = None,
+        *,
+        labels: Iterable[Hashable] | None = None,
+    ) -> "Actions":
+        """`n` actions whose payoffs are yet to be learned."""
+        problem, n = cls.__new__(cls), _checks.integer(n, "n")
+        _limits.check(n, _limits.ACTIONS, "actions")
+        problem._set_up(None, n, proposal, initial, labels)
+        return problem
+
+    def _set_up(
+        self, payoffs: Floats | None, count: int, proposal: Any, initial: Any, labels: Any
+    ) -> None:
+        self._payoffs, self._labels = payoffs, _labels.checked(labels, count)
+        self._proposal = None if proposal is None else _proposal(proposal, count)
+        self._initial = None if initial is None else _initial(initial, count)
+
+    @property
+    def n(self) -> int:
+        """The number of actions."""
+        return len(self._labels)
+
+    @property
+    def payoffs(self) -> Floats | None:
+        """One payoff for each action; None if payoffs are unknown."""
+        return self._payoffs
+
+    def __repr__(self) -> str:
+        return f"<Actions: {self.n} actions{'' if self._is_known() else ', unknown payoffs'}>"
+
+    def _describe(self, part: int) -> str:
+        return f"action {_labels.describe(self._labels, part)}"
+
+    def _is_known(self) -> bool:
+        return self._payoffs is not None
+
+    def _table_shape(self) -> tuple[int, ...]:
+        return (self.n,)
+
+    def _table(self) -> Floats:
+        assert self._payoffs is not None
+        return self._payoffs
+
+    def _parts(self, solution: Any, known: bool = False) -> Parts:
+        return np.full((1, 3), _labels.nodes([solution], self._labels, "action")[0])
+
+    def _solution(self, parts: Parts) -> int:
+        return int(parts[0, 0])
+
+    def _space(self) -> _specs.Space:
+        return self.n
+
+    def _anneal(
+        self, source: _specs.Source, plan: _specs.Plan, run: Run, start: Any, moves: str
+    ) -> _core.Report:
+        if start is None:
+            first = int(run.rng.choice(self.n, p=self._initial))
+        else:
+            first = self._solution(self._parts(start))
+        return _core.anneal_actions(self.n, self._proposal, first, source, plan, run.control())

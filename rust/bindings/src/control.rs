@@ -1,0 +1,53 @@
+//! How a run is seeded, planned, limited and watched.
+
+use ergodic_core::chain::{Plan, Schedule};
+use ergodic_core::{Error, Status, Watch};
+use pyo3::prelude::*;
+
+use crate::errors::from_python;
+
+#[derive(Default, FromPyObject)]
+pub struct Control {
+    pub seed: u64,
+    time_limit: Option<f64>,
+    /// Takes the steps, their budget and the value so far, and returns whether to stop.
+    monitor: Option<Py<PyAny>>,
+}
+
+impl Control {
+    /// Runs `work` under a watch that heeds Ctrl-C. Returns the error that ended it too, if any.
+    pub fn watched<T>(&self, work: impl FnOnce(&mut Watch) -> T) -> (T, Option<Error>) {
+        let mut monitor = |status: Status| {
+            let ask = |py: Python| {
+                py.check_signals()?;
+                self.monitor.as_ref().map_or(Ok(false), |monitor| {
+                    monitor.call1(py, (status.steps, status.budget, status.value))?.is_truthy(py)
+                })
+            };
+            // A daemon thread can outlive the interpreter.
+            Python::try_attach(ask).unwrap_or(Ok(true)).map_err(from_python)
+        };
+        let mut watch = Watch::new(self.time_limit, Some(&mut monitor));
+        (work(&mut watch), watch.take_error())
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct PlanSpec {
+    explicit: Option<(Vec<u64>, Vec<f64>)>,
+    geometric: Option<(f64, f64, u64)>,
+    steps: Option<u64>,
+    patience: Option<u64>,
+    keep_best: bool,
+}
+
+impl From<PlanSpec> for Plan {
+    fn from(spec: PlanSpec) -> Self {
+        let schedule = match (spec.explicit, spec.geometric) {
+            (Some((ends, betas)), _) => Schedule::Explicit { ends, betas },
+            (_, Some((beta0, rho, length))) => Schedule::Geometric { beta0, rho, length },
+            _ => Schedule::Calibrated,
+        };
+        Self { schedule, steps: spec.steps, patience: spec.patience, keep_best: spec.keep_best }
+    }
+}

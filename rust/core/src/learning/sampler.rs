@@ -1,0 +1,240 @@
+//! Markov chain Monte Carlo over the model. One chain runs through the whole study, a few sweeps
+//! a round, so each fit starts where the last one ended.
+
+use super::evidence::{Evidence, UNSEEN};
+use super::gaussian::Quadratic;
+use super::model::{Model, Residual, product};
+use crate::chain::{Proposal, accepts};
+use crate::search::param;
+use crate::{Rng, Watch};
+
+/// The degrees of freedom of the residuals' Student t.
+pub(super) const TAILS: f64 = 6.0;
+
+/// A datum under the current model.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Term {
+    pub remoteness: f64,
+    pub misfit: [f64; 2],
+    /// Lowered for outliers, and held for a sweep.
+    pub precision: [f64; 3],
+}
+
+pub(super) struct Sampler<'a> {
+    pub model: &'a mut Model,
+    pub evidence: &'a Evidence,
+    pub terms: Vec<Term>,
+    pub scratch: Vec<f64>,
+    pub rng: &'a mut Rng,
+    pub p: [f64; 6],
+}
+
+fn dimensions(variances: [f64; 2]) -> f64 {
+    f64::from(variances[0] < UNSEEN) + f64::from(variances[1] < UNSEEN)
+}
+
+impl Sampler<'_> {
+    /// The Metropolis rule, on a change of energy.
+    pub fn accepts(&mut self, change: f64) -> bool {
+        accepts(Proposal::symmetric(change), 1.0, self.rng)
+    }
+
+    pub fn refresh_misfits(&mut self) {
+        for (term, datum) in self.terms.iter_mut().zip(&self.evidence.data) {
+            let predicted = self.model.predict(datum.nodes, term.remoteness, datum.hints);
+            term.misfit = [datum.readings[0] - predicted[0], datum.readings[1] - predicted[1]];
+        }
+    }
+
+    fn reweigh(&mut self) {
+        for (term, datum) in self.terms.iter_mut().zip(&self.evidence.data) {
+            let precision = self.model.residual.precision(datum.variances);
+            let weight = (TAILS + dimensions(datum.variances))
+                / (TAILS + product(precision, term.misfit, term.misfit));
+            term.precision = precision.map(|entry| entry * weight);
+        }
+    }
+
+    fn draw_coefficients(&mut self) {
+        let (slope, trust) = (if self.model.nodes.is_empty() { 0.0 } else { self.p[0] }, 0.7);
+        // Relative to the current values, since the terms hold misfits.
+        let current = self.model.coefficients;
+        let means = [-current[0], slope - current[1], trust - current[2]];
+        let mut quadratic = Quadratic::prior(means, [0.25, self.p[1], 4.0]);
+        for (term, datum) in self.terms.iter().zip(&self.evidence.data) {
+            let features = [[1.0; 2], [term.remoteness; 2], datum.hints];
+            for row in 0..3 {
+                quadratic.pull[row] += product(term.precision, features[row], term.misfit);
+                for column in 0..=row {
+                    quadratic.precision[row][column] +=
+                        product(term.precision, features[row], features[column]);
+                }
+            }
+        }
+        let gaussian = quadratic.solve();
+        // Being further apart never makes an edge cheaper.
+        if let Some(change) = (0..8)
+            .map(|_| gaussian.draw(self.rng))
+            .find(|change| self.model.nodes.is_empty() || current[1] + change[1] >= 0.0)
+        {
+            self.model.coefficients = std::array::from_fn(|index| current[index] + change[index]);
+            self.refresh_misfits();
+        }
+    }
+
+    /// Draws u (`kind` 0) or p (`kind` 1) for every node, and then how large such effects are.
+    fn draw_effects(&mut self, kind: usize) {
+        let (data, prior) = (&self.evidence.data, self.model.effect_sizes[kind].powi(-2));
+        let mut squares = 0.0;
+        for (node, index) in self.model.nodes.iter_mut().zip(0..) {
+            let direction = |datum: u32| match (kind, data[datum as usize].nodes[0] == index) {
+                (0, _) => [1.0, 1.0],
+                (_, true) => [1.0, -1.0],
+                (_, false) => [-1.0, 1.0],
+            };
+            let (mut precision, mut pull) = (prior, -prior * node.effects[kind]);
+            for &datum in &self.evidence.by_node[index] {
+                let (term, direction) = (&self.terms[datum as usize], direction(datum));
+                precision += product(term.precision, direction, direction);
+                pull += product(term.precision, direction, term.misfit);
+            }
+            let change = pull / precision + self.rng.normal() / precision.sqrt();
+            node.effects[kind] += change;
+            squares += node.effects[kind].powi(2);
+            for &datum in &self.evidence.by_node[index] {
+                let (misfit, direction) =
+                    (&mut self.terms[datum as usize].misfit, direction(datum));
+                *misfit = [misfit[0] - change * direction[0], misfit[1] - change * direction[1]];
+            }
+        }
+        self.model.effect_sizes[kind] = self.draw_deviation(squares, 0.02).min(1.0);
+    }
+
+    /// The deviation of one value for each node, given their sum of squares. The prior is flat in
+    /// its logarithm, down to about `least`.
+    pub fn draw_deviation(&mut self, squares: f64, least: f64) -> f64 {
+        ((squares + 2.0 * least * least)
+            / (2.0 * self.rng.gamma(self.model.nodes.len() as f64 / 2.0)))
+        .sqrt()
+    }
+
+    fn residual_energy(&self, residual: Residual) -> f64 {
+        // The doubt about the model must not vanish, and with few data it is taken to be large.
+        let mut energy = self.p[2] / residual.variance + residual.variance / 2.0
+            - self.p[3] * residual.variance.ln();
+        let pairs = self.terms.chunks(4).zip(self.evidence.data.chunks(4));
+        for (terms, data) in pairs {
+            // One logarithm for four data.
+            let mut product_of_squares = 1.0;
+            for (term, datum) in terms.iter().zip(data) {
+                let precision = residual.precision(datum.variances);
+                let tail = 1.0 + product(precision, term.misfit, term.misfit) / TAILS;
+                let (determinant, power) = match datum.variances.map(|variance| variance < UNSEEN) {
+                    [true, true] => (
+                        precision[0] * precision[1] - precision[2] * precision[2],
+                        tail.powi(TAILS as i32 + 2),
+                    ),
+                    _ => (precision[0].max(precision[1]), tail.powi(TAILS as i32 + 1)),
+                };
+                product_of_squares *= power / determinant;
+            }
+            energy += product_of_squares.ln() / 2.0;
+        }
+        energy
+    }
+
+    fn draw_residual(&mut self) {
+        let mut energy = self.residual_energy(self.model.residual);
+        for turn in 0..2 + usize::from(self.evidence.directed) {
+            let mut trial = self.model.residual;
+            let step = self.rng.normal() * if turn == 0 { 0.6 } else { 0.15 };
+            if turn < 2 {
+                trial.variance *= step.exp()
+            } else {
+                trial.correlation += step
+            }
+            let trial_energy = self.residual_energy(trial);
+            if (0.0..0.98).contains(&trial.correlation) && self.accepts(trial_energy - energy) {
+                (self.model.residual, energy) = (trial, trial_energy);
+            }
+        }
+    }
+
+    fn sweep(&mut self, watch: &mut Watch) -> Option<()> {
+        self.reweigh();
+        self.draw_coefficients();
+        if !self.model.nodes.is_empty() {
+            self.draw_positions(watch)?;
+            self.draw_shape();
+            for kind in 0..1 + usize::from(self.evidence.directed) {
+                self.draw_effects(kind);
+            }
+        }
+        self.draw_residual();
+        (!watch.expired()).then_some(())
+    }
+}
+
+/// Advances `model` and returns draws from its posterior. `news` is the share of the observed parts
+/// that it has not met. The work does not grow with the data, since more data get fewer sweeps.
+pub(super) fn sample(
+    model: &mut Model,
+    evidence: &Evidence,
+    news: f64,
+    thorough: bool,
+    rng: &mut Rng,
+    watch: &mut Watch,
+) -> Option<Vec<Model>> {
+    let size = evidence.data.len() + 2 * model.nodes.len();
+    let sweeps =
+        (param("SWEEPS", 200.0) as usize * model.nodes.len().max(20) / size.max(1)).clamp(4, 32);
+    let settling = (param("SETTLE", 300.0) * news * news.sqrt()) as usize;
+    let (draws, spacing) =
+        if thorough { (48, (sweeps / 4).max(1)) } else { (sweeps.min(8), (sweeps / 8).max(1)) };
+    let terms = evidence
+        .data
+        .iter()
+        .map(|datum| Term { remoteness: model.remoteness(datum.nodes), ..Term::default() })
+        .collect();
+    let mut sampler = Sampler {
+        model,
+        evidence,
+        terms,
+        scratch: Vec::new(),
+        rng,
+        p: [
+            param("SLOPE", 1.5),
+            param("SLOPEP", 1.0),
+            param("FLOOR", 0.01),
+            param("TAUP", 0.5),
+            param("JUMP", 0.1),
+            0.0,
+        ],
+    };
+    sampler.refresh_misfits();
+    for _ in 0..settling {
+        sampler.sweep(watch)?;
+    }
+    let draw = |_| {
+        (0..spacing).try_for_each(|_| sampler.sweep(watch))?;
+        Some(sampler.model.clone())
+    };
+    let r: Option<Vec<Model>> = (0..draws).map(draw).collect();
+    if thorough && param("DEBUG", 0.0) > 0.0 {
+        let m = &sampler.model;
+        eprintln!(
+            "n {} coef {:.2?} soft {:.2} ext {:.2?} eff {:.2?} tau {:.3} rho {:.2} shift {:.3} spread {:.2} cv {:.2}",
+            evidence.observed,
+            m.coefficients,
+            m.softening,
+            m.extents,
+            m.effect_sizes,
+            m.residual.variance.sqrt(),
+            m.residual.correlation,
+            evidence.scale.shift / evidence.scale.typical,
+            evidence.scale.spread,
+            evidence.scale.noise.sqrt()
+        );
+    }
+    r
+}

@@ -1,0 +1,70 @@
+//! The one random generator. It is a named algorithm, so a seed survives library updates.
+
+use rand::seq::SliceRandom;
+use rand::{Rng as _, RngExt, SeedableRng};
+use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Rng(Xoshiro256PlusPlus);
+
+impl Rng {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// An independent stream.
+    pub fn fork(&mut self) -> Self {
+        Self::new(self.bits())
+    }
+
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// Uniform on `0..n`, to within n / 2^64.
+    #[inline]
+    pub fn below(&mut self, n: usize) -> usize {
+        ((self.bits() as u128 * n as u128) >> 64) as usize
+    }
+
+    /// Two draws from `0..n` for the price of one; uniform to within n² / 2^64.
+    #[inline]
+    pub fn two_below(&mut self, n: usize) -> (usize, usize) {
+        let first = self.bits() as u128 * n as u128;
+        let second = (first as u64) as u128 * n as u128;
+        ((first >> 64) as usize, (second >> 64) as usize)
+    }
+
+    #[inline]
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        items.shuffle(&mut self.0);
+    }
+
+    /// Uniform on [0, 1).
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    #[inline(always)]
+    pub fn normal(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
+    }
+
+    #[inline(always)]
+    pub fn exponential(&mut self) -> f64 {
+        Exp1.sample(&mut self.0)
+    }
+
+    /// Gamma with scale 1. A shape of 0 gives the limit, 0.
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        Gamma::new(shape, 1.0).map_or(0.0, |law| law.sample(&mut self.0))
+    }
+}

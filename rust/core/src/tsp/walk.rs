@@ -1,0 +1,219 @@
+//! The paper's chain on tours: reverse a segment or, as an option, insert it elsewhere.
+
+use super::Route;
+use crate::chain::{Annealable, Pace, Proposal, Walk};
+use crate::costs::{CostSource, Part};
+use crate::{NONE, Result, Rng};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moves {
+    Reversal,
+    Insertion,
+    Both,
+}
+
+/// Gap `g` is the edge from `stops[g]` to `stops[g + 1]`.
+#[derive(Clone, Copy)]
+enum Move {
+    /// Reverses what lies between two gaps.
+    Reverse(usize, usize),
+    /// Reverses what lies outside them, which is another tour only on asymmetric costs.
+    ReverseOutside(usize, usize),
+    /// Swaps the two segments between three gaps.
+    Insert(usize, usize, usize),
+}
+
+pub struct TourWalk<C> {
+    pub costs: C,
+    route: Route,
+    moves: Moves,
+    /// A closed tour with its first city repeated at the end, or an open one between two `NONE`s.
+    stops: Vec<u32>,
+    /// The gaps that may be cut: those next to a fixed end may not.
+    first_gap: usize,
+    gaps: usize,
+    proposed: Move,
+    scratch: Vec<u32>,
+}
+
+impl Move {
+    /// Calls `change(old, new)` for each edge that the move replaces.
+    #[inline(always)]
+    fn for_each_change(
+        self,
+        stops: &[u32],
+        symmetric: bool,
+        mut change: impl FnMut([u32; 2], [u32; 2]),
+    ) {
+        let gap = |gap: usize| [stops[gap], stops[gap + 1]];
+        let turned = match self {
+            Self::Reverse(i, j) => {
+                let ([a, b], [c, d]) = (gap(i), gap(j));
+                change([a, b], [a, c]);
+                change([c, d], [b, d]);
+                if symmetric {
+                    return;
+                }
+                [i + 1..j, 0..0]
+            }
+            Self::ReverseOutside(i, j) => {
+                let ([a, b], [c, d]) = (gap(i), gap(j));
+                change([a, b], [d, b]);
+                change([c, d], [c, a]);
+                [0..i, j + 1..stops.len() - 1]
+            }
+            Self::Insert(i, j, k) => {
+                let ([a, b], [c, d], [e, f]) = (gap(i), gap(j), gap(k));
+                change([a, b], [a, d]);
+                change([c, d], [e, b]);
+                change([e, f], [c, f]);
+                return;
+            }
+        };
+        for [a, b] in turned.into_iter().flatten().map(gap) {
+            change([a, b], [b, a]);
+        }
+    }
+}
+
+#[inline(always)]
+fn part(route: &Route, [tail, head]: [u32; 2]) -> Option<Part> {
+    (route.closed || (tail != NONE && head != NONE)).then(|| route.part(tail, head))
+}
+
+impl<C: CostSource> TourWalk<C> {
+    /// `order` must use no missing road; the walk then never does.
+    pub fn new(route: Route, moves: Moves, order: &[u32], mut costs: C) -> Self {
+        let stops = if route.closed {
+            [order, &order[..1]].concat()
+        } else {
+            [&[NONE], order, &[NONE]].concat()
+        };
+        let first_gap = usize::from(route.first.is_some());
+        let gaps = stops.len() - 1 - first_gap - usize::from(route.last.is_some());
+        costs.begin(&route.parts(order).collect::<Vec<_>>());
+        Self {
+            costs,
+            route,
+            moves,
+            stops,
+            first_gap,
+            gaps,
+            proposed: Move::Reverse(0, 0),
+            scratch: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    fn draw(&self, rng: &mut Rng) -> Option<Move> {
+        let (first, second) = rng.two_below(self.gaps);
+        let (i, j) = (self.first_gap + first.min(second), self.first_gap + first.max(second));
+        if self.moves == Moves::Reversal || (self.moves == Moves::Both && rng.bits() & 1 == 0) {
+            let (inside, outside) = (j - i, self.stops.len() - 1 - (j - i));
+            return match (self.route.closed, self.route.symmetric) {
+                (true, true) => (inside > 1 && outside > 1).then_some(Move::Reverse(i, j)),
+                (true, false) if first > second => {
+                    (outside > 1).then_some(Move::ReverseOutside(i, j))
+                }
+                _ => (inside > 1).then_some(Move::Reverse(i, j)),
+            };
+        }
+        let third = self.first_gap + rng.below(self.gaps);
+        let (i, j, k) = (i.min(third), third.clamp(i, j), j.max(third));
+        (i < j && j < k).then_some(Move::Insert(i, j, k))
+    }
+}
+
+/// The tour in its normal form. `route` and `stops` are apart so that `costs` can be borrowed too.
+fn write_order(route: &Route, stops: &[u32], order: &mut Vec<u32>) {
+    order.clear();
+    order.extend(&stops[usize::from(!route.closed)..stops.len() - 1]);
+    route.normalise(order);
+}
+
+impl<C: CostSource> Walk for TourWalk<C> {
+    #[inline(always)]
+    fn propose(&mut self, rng: &mut Rng) -> Result<Option<Proposal>> {
+        let Some(proposed) = self.draw(rng) else { return Ok(None) };
+        self.proposed = proposed;
+        let (route, costs) = (&self.route, &mut self.costs);
+        let (mut dropped, mut taken) = (0.0, 0.0);
+        if C::LEARNS && matches!(proposed, Move::Insert(..)) {
+            // An insertion can take back an edge that it drops, so settle those before any is read.
+            proposed.for_each_change(&self.stops, route.symmetric, |old, _| {
+                part(route, old).map(|part| costs.held_cost(part));
+            });
+        }
+        proposed.for_each_change(
+            &self.stops,
+            route.symmetric,
+            #[inline(always)]
+            |old, new| {
+                if let Some(part) = part(route, old) {
+                    dropped += costs.held_cost(part);
+                }
+                if let Some(part) = part(route, new) {
+                    taken += costs.cost(part);
+                }
+            },
+        );
+        Ok(Some(Proposal::symmetric(taken - dropped)))
+    }
+
+    #[inline]
+    fn accept(&mut self) {
+        if C::LEARNS {
+            self.proposed.for_each_change(&self.stops, self.route.symmetric, |_, new| {
+                if let Some(part) = part(&self.route, new) {
+                    self.costs.take(part);
+                }
+            });
+        }
+        match self.proposed {
+            Move::Reverse(i, j) => self.stops[i + 1..=j].reverse(),
+            Move::ReverseOutside(i, j) => {
+                self.stops[i + 1..=j].reverse();
+                self.stops.reverse();
+            }
+            Move::Insert(i, j, k) => self.stops[i + 1..=k].rotate_left(j - i),
+        }
+    }
+
+    #[inline(always)]
+    fn observe(&mut self) -> Result<()> {
+        self.costs.observe(|parts| {
+            write_order(&self.route, &self.stops, &mut self.scratch);
+            parts.extend(self.route.parts(&self.scratch));
+        })
+    }
+}
+
+impl<C: CostSource> Annealable for TourWalk<C> {
+    type State = Vec<u32>;
+
+    fn state(&mut self) -> Vec<u32> {
+        let mut order = Vec::new();
+        write_order(&self.route, &self.stops, &mut order);
+        order
+    }
+
+    fn value(&mut self) -> f64 {
+        let order = self.state();
+        self.route.parts(&order).map(|part| self.costs.held_cost(part)).sum()
+    }
+
+    fn pace(&self) -> Pace {
+        let cities = self.route.cities as u64;
+        let neighbours = cities * cities / 2 + 1;
+        // However many cities there are, only a few edges from each are worth having.
+        let local_share = 1.0 / cities.max(8) as f64;
+        let plain = self.route.symmetric && self.moves == Moves::Reversal;
+        Pace {
+            steps: if self.gaps < 3 { 100 } else { (1000 * neighbours).min(100_000_000) },
+            neighbours,
+            hot_share: 2.0 * local_share,
+            cold_share: if plain { 0.05 } else { 0.01 } * local_share,
+            batch: self.costs.batch(self.route.cities).min((250_000 / cities).max(1)),
+        }
+    }
+}
