@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 use rand::{Rng as _, RngExt, SeedableRng};
-use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
+use rand_distr::{Distribution, Gamma, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
@@ -56,11 +56,6 @@ impl Rng {
     #[inline(always)]
     pub fn normal(&mut self) -> f64 {
         StandardNormal.sample(&mut self.0)
-    }
-
-    #[inline(always)]
-    pub fn exponential(&mut self) -> f64 {
-        Exp1.sample(&mut self.0)
     }
 
     /// Gamma with scale 1. A shape of 0 gives the limit, 0.

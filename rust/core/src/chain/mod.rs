@@ -11,9 +11,6 @@ pub use trace::{Trace, TracePoint};
 
 use crate::{Result, Rng};
 
-/// Beyond this, the chance of acceptance is below 2^-53, so no random number is spent on it.
-const HOPELESS: f64 = 37.0;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Proposal {
     /// The new cost minus the current one.
@@ -55,13 +52,17 @@ pub trait Walk {
 /// The Metropolis-Hastings rule: true with probability min(1, Q ratio · exp(-β Δ)).
 #[inline(always)]
 pub fn accepts(proposal: Proposal, beta: f64, rng: &mut Rng) -> bool {
-    let mut barrier = beta * proposal.delta;
+    let (mut barrier, unit) = (beta * proposal.delta, rng.unit());
+    // Most proposals fail even against the start of the exponential's series.
+    let rise = barrier - proposal.log_hastings;
+    if unit * (1.0 + rise + rise * rise * (0.5 + rise * (1.0 / 6.0))) > 1.0 {
+        return false;
+    }
     if barrier.is_nan() {
         // 0 · ∞: a tie at β = ∞ is still a tie, and β = 0 still never takes a missing edge.
         barrier = if proposal.delta.is_finite() { 0.0 } else { proposal.delta };
     }
-    barrier -= proposal.log_hastings;
-    barrier < HOPELESS && (barrier <= 0.0 || barrier < rng.exponential())
+    barrier <= proposal.log_hastings || unit < (proposal.log_hastings - barrier).exp()
 }
 
 /// One step of Metropolis or, if the walk learns, of Macau. Returns Δ if the state moved.

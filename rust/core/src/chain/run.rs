@@ -90,21 +90,23 @@ fn advance<W: Walk>(
     counters: &mut Counters,
     rng: &mut Rng,
 ) -> Result<()> {
+    // A local copy stays in registers.
+    let (mut local, mut outcome) = (rng.clone(), (until, Ok(())));
     for done in counters.steps..until {
-        match step(walk, beta, rng) {
+        match step(walk, beta, &mut local) {
             Ok(Some(delta)) if delta != 0.0 => {
                 counters.last_change = done + 1;
                 counters.activity.record(delta, beta);
             }
             Ok(_) => {}
             Err(error) => {
-                counters.steps = done;
-                return Err(error);
+                outcome = (done, Err(error));
+                break;
             }
         }
     }
-    counters.steps = until;
-    Ok(())
+    (*rng, counters.steps) = (local, outcome.0);
+    outcome.1
 }
 
 /// Runs any of the paper's four algorithms. An error ends the run and is left in `watch`.

@@ -171,9 +171,13 @@ impl Belief {
     ) -> Vec<f64> {
         let scale = &self.evidence.scale;
         let (pooled, rounds) = (scale.variance(scale.noise, 1.0), told as f64);
-        let boldness = param("Z0", 1.5) + param("Z1", 0.1) * (1.0 + rounds).ln();
+        let boldness = param("Z0", 0.7) + param("Z1", 0.17) * (1.0 + rounds).ln();
         let (horizon, jitter, doubt) =
-            (param("HOR", 10.0), param("JIT", 0.0), param("DOUBT", 0.0) * rounds / 300.0);
+            (param("HOR", 100.0), param("JIT", 0.0), param("DOUBT", 0.0) * rounds / 300.0);
+        let (first, fade) = (param("ZU", 2.0), param("FADE", 8.0));
+        let cv = scale.noise.sqrt() * (1.0 + scale.shift / scale.typical);
+        let eagerness = if self.samples[0].nodes.is_empty() { param("AEAGER", 1.3) } else { (0.5 / cv).clamp(param("EMIN", 0.9), 1.8) };
+        let cap = param("CAP", 1.4);
         let mut costs = vec![f64::INFINITY; self.posteriors.len()];
         for (pair, datum) in with_data(pairs, &self.evidence) {
             for (side, id) in pair.parts() {
@@ -190,7 +194,10 @@ impl Belief {
                 } else {
                     0.0
                 };
-                costs[id] = scale.shifted_cost(mean - boldness * learnable + chance) - scale.shift;
+                let hope = (boldness + first / (1.0 + count + f64::from(awaited[id])).powf(fade))
+                    * learnable;
+                costs[id] =
+                    scale.shifted_cost(mean - eagerness * hope.min(cap / scale.spread) + chance) - scale.shift;
             }
         }
         costs

@@ -71,7 +71,7 @@ impl Evidence {
         let scale = Scale::new(&observed, linear);
         let hints = prior.map(|prior| hints(prior, pairs, &scale, linear)).unwrap_or_default();
         let pooled = scale.variance(scale.noise, 1.0);
-        let weight = param("POOL", 10.0);
+        let weight = param("POOL", 15.0);
         let datum = |&(index, pair): &(u32, Pair)| {
             let mut datum = Datum {
                 pair: index,

@@ -84,12 +84,16 @@ impl<const N: usize> Gaussian<N> {
         std::array::from_fn(|axis| self.mean[axis] + noise[axis])
     }
 
+    #[inline]
+    pub fn root_determinant(&self) -> f64 {
+        (0..N).map(|axis| self.factor[axis][axis]).product()
+    }
+
     /// The log density of an offset from the mean, up to a constant.
     #[inline]
     pub fn log_density(&self, offset: [f64; N]) -> f64 {
         let white =
             (0..N).map(|row| (row..N).map(|k| self.factor[k][row] * offset[k]).sum::<f64>());
-        (0..N).map(|axis| self.factor[axis][axis]).product::<f64>().ln()
-            - white.map(|x| x * x).sum::<f64>() / 2.0
+        self.root_determinant().ln() - white.map(|x| x * x).sum::<f64>() / 2.0
     }
 }

@@ -6,8 +6,10 @@
 //! the same learner.
 
 mod belief;
+mod ensemble;
 mod evidence;
 mod gaussian;
+mod layout;
 mod model;
 mod positions;
 mod sampler;
@@ -39,7 +41,7 @@ struct State {
     told: u64,
     moments: Vec<Moments>,
     model: Model,
-    /// The number of observed parts when the model was last fitted.
+    /// The number of observed costs when the model was last fitted.
     fitted: u64,
     /// The two fields above as the last ask left them. They take over when new evidence arrives.
     next_model: Option<(Model, u64)>,
@@ -79,7 +81,7 @@ fn same(a: &[Part], b: &[Part]) -> bool {
 impl Learner {
     /// `prior` is a guess at each part's cost, in any units.
     pub fn new(space: Space, prior: Option<Vec<f64>>, seed: u64) -> Self {
-        let model = Model::new(space.nodes(), &mut Rng::new(seed));
+        let model = Model::new(space.nodes());
         let moments = vec![Moments::default(); space.parts()];
         let state = State {
             events: 0,
@@ -117,11 +119,12 @@ impl Learner {
     fn fit(&self, thorough: bool, watch: &mut Watch) -> Result<Fit> {
         let evidence =
             Evidence::new(&self.space, &self.pairs, &self.state.moments, self.prior.as_deref());
-        let (mut model, observed) = (self.state.model.clone(), evidence.observed);
-        let mut rng = self.stream(1, self.state.moments.iter().map(|part| part.count).sum());
-        let news = 1.0 - self.state.fitted as f64 / observed.max(1) as f64;
-        let samples = sampler::sample(&mut model, &evidence, news, thorough, &mut rng, watch)
-            .ok_or_else(|| watch.interruption())?;
+        let observed: u64 = self.state.moments.iter().map(|part| part.count).sum();
+        let growth = ((observed + 1) as f64 / (self.state.fitted + 1) as f64).ln();
+        let mut rng = self.stream(1, observed);
+        let (model, samples) =
+            ensemble::sample(&self.state.model, &evidence, growth, thorough, &mut rng, watch)
+                .ok_or_else(|| watch.interruption())?;
         let belief = Belief::new(&self.pairs, evidence, samples, watch)
             .ok_or_else(|| watch.interruption())?;
         Ok(Fit { model, observed, belief })

@@ -8,8 +8,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Rng;
-
 /// Spare dimensions let a folded map unfold; those that are not needed shrink away.
 pub(super) const AXES: usize = 4;
 
@@ -25,6 +23,8 @@ pub(super) struct Node {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Model {
     pub nodes: Vec<Node>,
+    /// Whether positions play any part.
+    pub mapped: bool,
     /// Level, slope and trust.
     pub coefficients: [f64; 3],
     /// f is like a logarithm when this is small, and like a straight line when it is large.
@@ -75,23 +75,22 @@ pub(super) fn product(precision: [f64; 3], a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 impl Model {
-    pub fn new(nodes: usize, rng: &mut Rng) -> Self {
-        let extents = [1.0, 0.9, 0.5, 0.4];
-        let node =
-            |_| Node { position: extents.map(|extent| extent * rng.normal()), effects: [0.0; 2] };
+    /// A model without a map.
+    pub fn new(nodes: usize) -> Self {
         Self {
-            nodes: (0..nodes).map(node).collect(),
+            nodes: vec![Node { position: [0.0; AXES], effects: [0.0; 2] }; nodes],
+            mapped: false,
             coefficients: [0.0; 3],
-            softening: 0.1,
-            extents,
+            softening: 0.03,
+            extents: [1.0; AXES],
             effect_sizes: [0.1; 2],
-            residual: Residual { variance: 0.3, correlation: 0.5 },
+            residual: Residual { variance: 0.6, correlation: 0.5 },
         }
     }
 
     #[inline]
     pub fn remoteness(&self, [a, b]: [u32; 2]) -> f64 {
-        if self.nodes.is_empty() {
+        if !self.mapped {
             return 0.0;
         }
         remoteness(

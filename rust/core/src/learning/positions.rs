@@ -65,17 +65,19 @@ impl Sampler<'_> {
     /// A Langevin step shaped by the local curvature or, now and then, a jump to anywhere.
     fn try_position(&mut self, springs: &[Spring], from: Position) -> Option<Position> {
         let (energy, here) = self.expand(springs, from, true);
+        let (here, extents) = (here.solve(), self.model.extents);
+        let prior = |at: Position| {
+            (0..AXES).map(|axis| (at[axis] / extents[axis]).powi(2)).sum::<f64>() / 2.0
+        };
+        self.score += prior(from) - AXES as f64 / 2.0
+            + (here.root_determinant() * extents.iter().product::<f64>()).ln();
         if self.rng.unit() < self.p[4] {
-            let extents = self.model.extents;
             let to = extents.map(|extent| extent * self.rng.normal());
-            let prior = |at: Position| {
-                (0..AXES).map(|axis| (at[axis] / extents[axis]).powi(2)).sum::<f64>() / 2.0
-            };
             let change = self.expand(springs, to, false).0 - prior(to) - (energy - prior(from));
             return self.accepts(change).then_some(to);
         }
         let drift = 0.05 + 0.95 * self.rng.unit().powi(2);
-        let (here, spread) = (here.solve(), (drift * (2.0 - drift)).sqrt());
+        let spread = (drift * (2.0 - drift)).sqrt();
         let noise = here.noise(self.rng);
         let to = from_fn(|axis| from[axis] + drift * here.mean[axis] + spread * noise[axis]);
         let (new_energy, there) = self.expand(springs, to, false);
@@ -114,7 +116,9 @@ impl Sampler<'_> {
         // The first axis sets the unit of length.
         for axis in 1..AXES {
             let squares = self.model.nodes.iter().map(|node| node.position[axis].powi(2)).sum();
-            self.model.extents[axis] = self.draw_deviation(squares, LEAST_EXTENT).min(1.0);
+            self.model.extents[axis] = self
+                .draw_deviation(squares, LEAST_EXTENT)
+                .clamp(self.p[5 + usize::from(axis > 1)], 1.0);
         }
         Some(())
     }
@@ -147,7 +151,7 @@ impl Sampler<'_> {
         } else {
             trial.extents[axis] *= factor;
             trial.nodes.iter_mut().for_each(|node| node.position[axis] *= factor);
-            (LEAST_EXTENT..1.0).contains(&trial.extents[axis])
+            (self.p[5 + usize::from(axis > 1)]..1.0).contains(&trial.extents[axis])
         };
         if !allowed {
             return;

@@ -1,7 +1,6 @@
-//! Markov chain Monte Carlo over the model. One chain runs through the whole study, a few sweeps
-//! a round, so each fit starts where the last one ended.
+//! Markov chain Monte Carlo over the model.
 
-use super::evidence::{Evidence, UNSEEN};
+use super::evidence::{Datum, Evidence, UNSEEN};
 use super::gaussian::Quadratic;
 use super::model::{Model, Residual, product};
 use crate::chain::{Proposal, accepts};
@@ -26,14 +25,41 @@ pub(super) struct Sampler<'a> {
     pub terms: Vec<Term>,
     pub scratch: Vec<f64>,
     pub rng: &'a mut Rng,
-    pub p: [f64; 6],
+    /// After a sweep: the energy of the data, plus Laplace's charge for each fitted parameter.
+    pub score: f64,
+    pub p: [f64; 7],
 }
 
 fn dimensions(variances: [f64; 2]) -> f64 {
     f64::from(variances[0] < UNSEEN) + f64::from(variances[1] < UNSEEN)
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    pub fn new(model: &'a mut Model, evidence: &'a Evidence, rng: &'a mut Rng) -> Self {
+        let term =
+            |datum: &Datum| Term { remoteness: model.remoteness(datum.nodes), ..Term::default() };
+        let terms = evidence.data.iter().map(term).collect();
+        let mut sampler = Self {
+            model,
+            evidence,
+            terms,
+            scratch: Vec::new(),
+            rng,
+            score: 0.0,
+            p: [
+                param("SLOPE", 1.5),
+                param("SLOPEP", 1.0),
+                param("FLOOR", 0.01),
+                param("TAUP", 0.5),
+                param("JUMP", 0.1),
+                param("EXT1", 0.5),
+                param("EXT2", 0.15),
+            ],
+        };
+        sampler.refresh_misfits();
+        sampler
+    }
+
     /// The Metropolis rule, on a change of energy.
     pub fn accepts(&mut self, change: f64) -> bool {
         accepts(Proposal::symmetric(change), 1.0, self.rng)
@@ -56,7 +82,7 @@ impl Sampler<'_> {
     }
 
     fn draw_coefficients(&mut self) {
-        let (slope, trust) = (if self.model.nodes.is_empty() { 0.0 } else { self.p[0] }, 0.7);
+        let (slope, trust) = (if self.model.mapped { self.p[0] } else { 0.0 }, 0.7);
         // Relative to the current values, since the terms hold misfits.
         let current = self.model.coefficients;
         let means = [-current[0], slope - current[1], trust - current[2]];
@@ -75,7 +101,7 @@ impl Sampler<'_> {
         // Being further apart never makes an edge cheaper.
         if let Some(change) = (0..8)
             .map(|_| gaussian.draw(self.rng))
-            .find(|change| self.model.nodes.is_empty() || current[1] + change[1] >= 0.0)
+            .find(|change| !self.model.mapped || current[1] + change[1] >= 0.0)
         {
             self.model.coefficients = std::array::from_fn(|index| current[index] + change[index]);
             self.refresh_misfits();
@@ -101,6 +127,8 @@ impl Sampler<'_> {
             let change = pull / precision + self.rng.normal() / precision.sqrt();
             node.effects[kind] += change;
             squares += node.effects[kind].powi(2);
+            self.score +=
+                (node.effects[kind].powi(2) * prior - 1.0 + (precision / prior).ln()) / 2.0;
             for &datum in &self.evidence.by_node[index] {
                 let (misfit, direction) =
                     (&mut self.terms[datum as usize].misfit, direction(datum));
@@ -158,14 +186,18 @@ impl Sampler<'_> {
                 (self.model.residual, energy) = (trial, trial_energy);
             }
         }
+        self.score += energy;
     }
 
-    fn sweep(&mut self, watch: &mut Watch) -> Option<()> {
+    pub fn sweep(&mut self, watch: &mut Watch) -> Option<()> {
+        self.score = 0.0;
         self.reweigh();
         self.draw_coefficients();
-        if !self.model.nodes.is_empty() {
+        if self.model.mapped {
             self.draw_positions(watch)?;
             self.draw_shape();
+        }
+        if !self.model.nodes.is_empty() {
             for kind in 0..1 + usize::from(self.evidence.directed) {
                 self.draw_effects(kind);
             }
@@ -173,68 +205,4 @@ impl Sampler<'_> {
         self.draw_residual();
         (!watch.expired()).then_some(())
     }
-}
-
-/// Advances `model` and returns draws from its posterior. `news` is the share of the observed parts
-/// that it has not met. The work does not grow with the data, since more data get fewer sweeps.
-pub(super) fn sample(
-    model: &mut Model,
-    evidence: &Evidence,
-    news: f64,
-    thorough: bool,
-    rng: &mut Rng,
-    watch: &mut Watch,
-) -> Option<Vec<Model>> {
-    let size = evidence.data.len() + 2 * model.nodes.len();
-    let sweeps =
-        (param("SWEEPS", 200.0) as usize * model.nodes.len().max(20) / size.max(1)).clamp(4, 32);
-    let settling = (param("SETTLE", 300.0) * news * news.sqrt()) as usize;
-    let (draws, spacing) =
-        if thorough { (48, (sweeps / 4).max(1)) } else { (sweeps.min(8), (sweeps / 8).max(1)) };
-    let terms = evidence
-        .data
-        .iter()
-        .map(|datum| Term { remoteness: model.remoteness(datum.nodes), ..Term::default() })
-        .collect();
-    let mut sampler = Sampler {
-        model,
-        evidence,
-        terms,
-        scratch: Vec::new(),
-        rng,
-        p: [
-            param("SLOPE", 1.5),
-            param("SLOPEP", 1.0),
-            param("FLOOR", 0.01),
-            param("TAUP", 0.5),
-            param("JUMP", 0.1),
-            0.0,
-        ],
-    };
-    sampler.refresh_misfits();
-    for _ in 0..settling {
-        sampler.sweep(watch)?;
-    }
-    let draw = |_| {
-        (0..spacing).try_for_each(|_| sampler.sweep(watch))?;
-        Some(sampler.model.clone())
-    };
-    let r: Option<Vec<Model>> = (0..draws).map(draw).collect();
-    if thorough && param("DEBUG", 0.0) > 0.0 {
-        let m = &sampler.model;
-        eprintln!(
-            "n {} coef {:.2?} soft {:.2} ext {:.2?} eff {:.2?} tau {:.3} rho {:.2} shift {:.3} spread {:.2} cv {:.2}",
-            evidence.observed,
-            m.coefficients,
-            m.softening,
-            m.extents,
-            m.effect_sizes,
-            m.residual.variance.sqrt(),
-            m.residual.correlation,
-            evidence.scale.shift / evidence.scale.typical,
-            evidence.scale.spread,
-            evidence.scale.noise.sqrt()
-        );
-    }
-    r
 }

@@ -146,7 +146,7 @@ impl Space {
                     *route,
                     metric,
                     start.as_deref(),
-                    steps((param("KICKS", 0.6) * route.cities as f64) as usize + 1),
+                    steps((param("KICKS", 0.4) * route.cities as f64) as usize + 1),
                     rng,
                     watch,
                 );
@@ -173,7 +173,7 @@ impl Space {
                     network,
                     &costs,
                     start.as_deref(),
-                    steps(500 + 5 * network.nodes.min(2000)),
+                    steps(100 + 3 * network.nodes.min(2000)),
                     rng,
                     watch,
                 )

@@ -29,9 +29,10 @@ pub struct TourWalk<C> {
     moves: Moves,
     /// A closed tour with its first city repeated at the end, or an open one between two `NONE`s.
     stops: Vec<u32>,
-    /// The gaps that may be cut: those next to a fixed end may not.
-    first_gap: usize,
+    /// How many gaps may be cut: those next to a fixed end may not.
     gaps: usize,
+    /// Whether this is the paper's own case: reversals on a closed, symmetric tour.
+    plain: bool,
     proposed: Move,
     scratch: Vec<u32>,
 }
@@ -89,38 +90,72 @@ impl<C: CostSource> TourWalk<C> {
         } else {
             [&[NONE], order, &[NONE]].concat()
         };
-        let first_gap = usize::from(route.first.is_some());
-        let gaps = stops.len() - 1 - first_gap - usize::from(route.last.is_some());
+        let gaps = stops.len() - 1 - route.first.iter().chain(&route.last).count();
+        let plain = route.closed && route.symmetric && moves == Moves::Reversal;
         costs.begin(&route.parts(order).collect::<Vec<_>>());
         Self {
             costs,
             route,
             moves,
             stops,
-            first_gap,
             gaps,
+            plain,
             proposed: Move::Reverse(0, 0),
             scratch: Vec::new(),
         }
     }
 
     #[inline(always)]
-    fn draw(&self, rng: &mut Rng) -> Option<Move> {
+    fn draw(&self, route: &Route, moves: Moves, rng: &mut Rng) -> Option<Move> {
+        let first_gap = usize::from(route.first.is_some());
         let (first, second) = rng.two_below(self.gaps);
-        let (i, j) = (self.first_gap + first.min(second), self.first_gap + first.max(second));
-        if self.moves == Moves::Reversal || (self.moves == Moves::Both && rng.bits() & 1 == 0) {
-            let (inside, outside) = (j - i, self.stops.len() - 1 - (j - i));
-            return match (self.route.closed, self.route.symmetric) {
-                (true, true) => (inside > 1 && outside > 1).then_some(Move::Reverse(i, j)),
-                (true, false) if first > second => {
-                    (outside > 1).then_some(Move::ReverseOutside(i, j))
-                }
+        let (i, j) = (first_gap + first.min(second), first_gap + first.max(second));
+        if moves == Moves::Reversal || (moves == Moves::Both && rng.bits() & 1 == 0) {
+            let (inside, outside) = (j - i, self.gaps - (j - i));
+            return match (route.closed, route.symmetric) {
+                (true, true) => (inside.min(outside) > 1).then_some(Move::Reverse(i, j)),
+                (true, false) if first > second => (outside > 1).then_some(Move::ReverseOutside(i, j)),
                 _ => (inside > 1).then_some(Move::Reverse(i, j)),
             };
         }
-        let third = self.first_gap + rng.below(self.gaps);
+        let third = first_gap + rng.below(self.gaps);
         let (i, j, k) = (i.min(third), third.clamp(i, j), j.max(third));
         (i < j && j < k).then_some(Move::Insert(i, j, k))
+    }
+
+    /// Takes the route and the moves, so that the paper's own case compiles with them as constants.
+    #[inline(always)]
+    fn propose_on(&mut self, route: Route, moves: Moves, rng: &mut Rng) -> Option<Proposal> {
+        let proposed = self.draw(&route, moves, rng)?;
+        self.proposed = proposed;
+        // A table of known costs is full, so either id of an edge will do.
+        let (ids, costs) = (&Route { symmetric: route.symmetric && C::LEARNS, ..route }, &mut self.costs);
+        if C::LEARNS && matches!(proposed, Move::Insert(..)) {
+            // An insertion can take back an edge that it drops, so settle those before any is read.
+            proposed.for_each_change(&self.stops, route.symmetric, |old, _| {
+                part(ids, old).map(|part| costs.held_cost(part));
+            });
+        }
+        let (mut dropped, mut taken) = (-0.0, -0.0);
+        proposed.for_each_change(
+            &self.stops,
+            route.symmetric,
+            #[inline(always)]
+            |old, new| {
+                if let Some(part) = part(ids, old) {
+                    dropped += costs.held_cost(part);
+                }
+                if let Some(part) = part(ids, new) {
+                    taken += costs.cost(part);
+                }
+            },
+        );
+        Some(Proposal::symmetric(taken - dropped))
+    }
+
+    #[inline(never)]
+    fn propose_any(&mut self, mut rng: Rng) -> (Option<Proposal>, Rng) {
+        (self.propose_on(self.route, self.moves, &mut rng), rng)
     }
 }
 
@@ -134,33 +169,16 @@ fn write_order(route: &Route, stops: &[u32], order: &mut Vec<u32>) {
 impl<C: CostSource> Walk for TourWalk<C> {
     #[inline(always)]
     fn propose(&mut self, rng: &mut Rng) -> Result<Option<Proposal>> {
-        let Some(proposed) = self.draw(rng) else { return Ok(None) };
-        self.proposed = proposed;
-        let (route, costs) = (&self.route, &mut self.costs);
-        let (mut dropped, mut taken) = (0.0, 0.0);
-        if C::LEARNS && matches!(proposed, Move::Insert(..)) {
-            // An insertion can take back an edge that it drops, so settle those before any is read.
-            proposed.for_each_change(&self.stops, route.symmetric, |old, _| {
-                part(route, old).map(|part| costs.held_cost(part));
-            });
+        if self.plain {
+            return Ok(self.propose_on(Route::closed(self.route.cities, true), Moves::Reversal, rng));
         }
-        proposed.for_each_change(
-            &self.stops,
-            route.symmetric,
-            #[inline(always)]
-            |old, new| {
-                if let Some(part) = part(route, old) {
-                    dropped += costs.held_cost(part);
-                }
-                if let Some(part) = part(route, new) {
-                    taken += costs.cost(part);
-                }
-            },
-        );
-        Ok(Some(Proposal::symmetric(taken - dropped)))
+        // By value, since lending the generator out would keep it in memory on the path above too.
+        let proposal;
+        (proposal, *rng) = self.propose_any(rng.clone());
+        Ok(proposal)
     }
 
-    #[inline]
+    #[inline(never)]
     fn accept(&mut self) {
         if C::LEARNS {
             self.proposed.for_each_change(&self.stops, self.route.symmetric, |_, new| {
@@ -207,12 +225,11 @@ impl<C: CostSource> Annealable for TourWalk<C> {
         let neighbours = cities * cities / 2 + 1;
         // However many cities there are, only a few edges from each are worth having.
         let local_share = 1.0 / cities.max(8) as f64;
-        let plain = self.route.symmetric && self.moves == Moves::Reversal;
         Pace {
             steps: if self.gaps < 3 { 100 } else { (1000 * neighbours).min(100_000_000) },
             neighbours,
             hot_share: 2.0 * local_share,
-            cold_share: if plain { 0.05 } else { 0.01 } * local_share,
+            cold_share: if self.plain { 0.05 } else { 0.01 } * local_share,
             batch: self.costs.batch(self.route.cities).min((250_000 / cities).max(1)),
         }
     }

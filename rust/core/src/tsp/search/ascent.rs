@@ -114,7 +114,9 @@ pub(super) fn penalties(
     let (mut current, mut direction) = (vec![0; nodes], vec![0.0; nodes]);
     let mut best = (f64::NEG_INFINITY, current.clone());
     let (inertia, decay, share) =
-        (param("INERTIA", 0.7), param("DECAY", 0.02), param("SHARE", 0.3));
+        (param("INERTIA", 0.85), param("DECAY", 0.005), param("SHARE", 0.2));
+    let (up, down, top) = (param("UP", 1.2), param("DOWN", 0.9), param("TOP", 4.0));
+    let (mut size, mut previous) = (step / top, f64::NEG_INFINITY);
     for round in 0..rounds {
         // Under a tight time limit the clock hurries the ascent, to leave time for the search.
         let progress = (round as f64 / rounds as f64)
@@ -127,12 +129,18 @@ pub(super) fn penalties(
         if progress >= 1.0 || tree.degrees.iter().all(|&excess| excess == 0) {
             break;
         }
-        let size = step * decay.powf(progress);
+        // The step follows the bound's fortunes, under a ceiling that falls.
+        size = (size * if bound > previous { up } else { down })
+            .min(top * step * decay.powf(progress));
+        previous = bound;
         for node in 0..nodes {
             direction[node] =
                 inertia * direction[node] + (1.0 - inertia) * tree.degrees[node] as f64;
             current[node] += (size * direction[node]) as i64;
         }
+    }
+    if param("DEBUG", 0.0) > 1.0 {
+        eprintln!("bound {:e}", best.0);
     }
     best.1
 }

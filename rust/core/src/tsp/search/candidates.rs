@@ -16,6 +16,8 @@ pub(super) struct Candidate {
 pub(super) struct Candidates {
     /// Cheapest first.
     pub lists: Adjacency<Candidate>,
+    /// The cost of each list's first edge.
+    pub cheapest: Vec<i64>,
     /// The typical price of a second-best edge, which sets the temperature.
     pub regret: f64,
     /// The ties and the candidates, with α in place of cost.
@@ -96,18 +98,19 @@ fn include(graph: &Graph, edges: &mut Vec<Edge>, cycle: &[u32]) {
 }
 
 impl Candidates {
-    /// Also sets the graph's penalties. `None` if the watch expired.
+    /// Also sets the graph's penalties, in at most `rounds` of ascent. `None` if the watch expired.
     pub fn new(
         graph: &mut Graph,
         mut edges: Vec<Edge>,
         cycle: &[u32],
+        rounds: usize,
         watch: &mut Watch,
     ) -> Option<Self> {
         let nodes = graph.nodes();
         // Penalties change which edges are cheapest, and a small matrix is quick to read again.
         let passes = if graph.is_spatial() || nodes > 1000 { 1 } else { 2 };
         let step = typical_gap(nodes, &edges) * param("STEP", 1.0);
-        let rounds = (param("ROUNDS", 100.0) as usize).min(nodes) / passes;
+        let rounds = rounds.min(param("ROUNDS", 250.0) as usize).min(50 + 3_000_000 / nodes);
         for pass in 0..passes {
             if pass > 0 {
                 edges = neighbours::sparse_edges(graph, None, watch)?;
@@ -132,13 +135,21 @@ impl Candidates {
         drop(edges);
         let wanted =
             if graph.route.symmetric { param("K", 5.0) } else { param("KA", 6.0) } as usize;
-        let (mut counts, mut chosen, mut kept) = (vec![0; nodes], Vec::new(), Vec::new());
+        let (far, gap) = (param("Q", 3.0) as usize, (param("QG", 1.0) * regret) as i64);
+        // For each node: how many candidates it has, and the dearest one's cost.
+        let (mut taken, mut chosen, mut kept) =
+            (vec![(0, i64::MIN); nodes], Vec::new(), Vec::new());
         greedy::in_order(&mut ranked, watch, &mut |edge| {
-            let before = chosen.len();
+            let (before, cost) = (chosen.len(), graph.cost(edge.ends[0], edge.ends[1]));
             for [node, other] in [edge.ends, [edge.ends[1], edge.ends[0]]] {
-                if edge.cost != TIED && counts[node as usize] < wanted {
-                    counts[node as usize] += 1;
-                    chosen.push((node, Candidate { cost: graph.cost(node, other), node: other }));
+                let (count, dearest) = &mut taken[node as usize];
+                // A few long edges too: they join clusters, and only a large gain ever tries them.
+                if cost != TIED
+                    && (*count < wanted || (*count < wanted + far && cost > *dearest + gap))
+                {
+                    *dearest = if *count < wanted { cost.max(*dearest) } else { *dearest };
+                    *count += 1;
+                    chosen.push((node, Candidate { cost, node: other }));
                 }
             }
             kept.extend((edge.cost == TIED || chosen.len() > before).then_some(edge));
@@ -146,7 +157,10 @@ impl Candidates {
         let mut lists = Adjacency::new(nodes, chosen.iter().copied());
         (0..nodes as u32)
             .for_each(|node| lists[node].sort_unstable_by_key(|candidate| candidate.cost));
-        (!watch.expired()).then_some(Self { lists, regret, ranked: kept })
+        let cheapest = (0..nodes as u32)
+            .map(|node| lists[node].first().map_or(MISSING, |first| first.cost))
+            .collect();
+        (!watch.expired()).then_some(Self { lists, cheapest, regret, ranked: kept })
     }
 
     /// A greedy tour by α, blurred by `noise` times the regret.
@@ -154,12 +168,16 @@ impl Candidates {
         &self,
         graph: &Graph,
         noise: f64,
+        bias: impl Fn([u32; 2]) -> f64,
         rng: &mut Rng,
         watch: &mut Watch,
     ) -> Option<Vec<u32>> {
         let blur = |edge: &Edge| {
             let cost = edge.cost + graph.cost(edge.ends[0], edge.ends[1]) / 16;
-            Edge { cost: cost + (noise * self.regret * rng.unit()) as i64, ..*edge }
+            Edge {
+                cost: cost + (self.regret * (noise * rng.unit() - bias(edge.ends))) as i64,
+                ..*edge
+            }
         };
         greedy::cycle(graph, &mut self.ranked.iter().map(blur).collect::<Vec<_>>(), watch)
     }

@@ -35,7 +35,7 @@ pub(super) struct KickChain<'a> {
     run_kicks: u64,
     cycle_kicks: u64,
     runs: u64,
-    p: [f64; 8],
+    p: [f64; 15],
 }
 
 impl<'a> KickChain<'a> {
@@ -61,12 +61,19 @@ impl<'a> KickChain<'a> {
             p: [
                 param("WALK", 20.0),
                 param("T", 0.1),
-                param("STALE", 3.0),
+                param("STALE", 0.5),
                 param("CYCLE", 1.0),
-                param("NOISE", 1.0),
-                param("EPOCH", 50.0),
-                param("FAR", 0.0),
+                param("NOISE", 1.5),
+                param("EPOCH", 200.0),
+                param("FAR", 0.1),
                 param("BOTH", 1.0),
+                param("FOCUS", 10.0),
+                param("WPOW", 0.0),
+                param("TL", 0.0),
+                param("NEWONLY", 1.0),
+                param("BIAS", 1.0),
+                param("RUN", 0.15),
+                param("RUNG", 0.5),
             ],
         }
     }
@@ -82,10 +89,18 @@ impl<'a> KickChain<'a> {
     }
 
     /// Looks for a gain at the next queued node. False once the queue is empty.
-    fn repair_next(&mut self) -> bool {
+    fn repair_next(&mut self, kicked: bool) -> bool {
         let Some(node) = self.queue.pop_front() else { return false };
         self.queued[node as usize] = false;
         for side in 0..2 {
+            if kicked
+                && self.p[11] > 0.0
+                && self.own_best.links[node as usize]
+                    .nodes
+                    .contains(&self.tour.links[node as usize].nodes[side])
+            {
+                continue;
+            }
             if let Some(ends) = self.search.improve(&mut self.tour, node, side) {
                 self.tour.exchange(self.graph, ends, sequential(ends.len()));
                 let start = self.journal.len();
@@ -100,21 +115,27 @@ impl<'a> KickChain<'a> {
     /// A double bridge on four edges that are a short random walk apart. No chain can undo it.
     fn kick(&mut self, rng: &mut Rng) -> bool {
         let nodes = self.graph.nodes();
-        let mut node = rng.below(nodes) as u32;
-        let stride = 1 + rng.below(self.p[0] as usize);
+        let lists = &self.candidates.lists;
+        // Long edges are the likeliest to be wrong.
+        let excess = |tour: &Tour, node: &u32| {
+            let cheapest = lists[*node].first().map_or(0, |first| first.cost);
+            tour.links[*node as usize].costs.into_iter().max().unwrap_or(0) - cheapest
+        };
+        let tries = (self.p[8].powf(rng.unit()) + 0.5) as usize;
+        let mut node = (0..tries)
+            .map(|_| rng.below(nodes) as u32)
+            .max_by_key(|node| excess(&self.tour, node))
+            .unwrap_or(0);
+        let stride = if self.p[9] > 0.0 {
+            (self.p[9] * (self.p[0] / self.p[9]).powf(rng.unit())) as usize
+        } else {
+            1 + rng.below(self.p[0] as usize)
+        };
         let far = rng.unit() < self.p[6];
         for _ in 0..40 {
-            if far {
-                node = rng.below(nodes) as u32;
-            }
-            for _ in 0..stride {
-                let (links, near) = (&self.tour.links[node as usize], &self.candidates.lists[node]);
-                let choice = rng.below(near.len() + 2);
-                node = near.get(choice).map_or(links.nodes[choice & 1], |candidate| candidate.node);
-            }
             let links = self.tour.links[node as usize];
-            let side = if links.costs.contains(&TIED) {
-                usize::from(links.costs[0] == TIED)
+            let side = if self.journal.is_empty() || links.costs.contains(&TIED) {
+                usize::from(links.costs[1] > links.costs[0])
             } else {
                 rng.below(2)
             };
@@ -134,6 +155,17 @@ impl<'a> KickChain<'a> {
                 self.tour.exchange(self.graph, &self.journal, |end| self.kick_mates[end]);
                 self.note(0);
                 return true;
+            }
+            if far {
+                node = (0..tries)
+                    .map(|_| rng.below(nodes) as u32)
+                    .max_by_key(|node| excess(&self.tour, node))
+                    .unwrap_or(0);
+            }
+            for _ in 0..stride {
+                let (links, near) = (&self.tour.links[node as usize], &self.candidates.lists[node]);
+                let choice = rng.below(near.len() + 2);
+                node = near.get(choice).map_or(links.nodes[choice & 1], |candidate| candidate.node);
             }
         }
         false
@@ -157,7 +189,7 @@ impl Walk for KickChain<'_> {
             return Ok(None);
         }
         for _ in 0..REPAIR_LIMIT {
-            if self.tour.length == before || !self.repair_next() {
+            if self.tour.length == before || !self.repair_next(true) {
                 break;
             }
         }
@@ -191,8 +223,17 @@ impl Chain for KickChain<'_> {
     fn prepare(&mut self, best: &Tour, rng: &mut Rng, watch: &mut Watch) -> f64 {
         let nodes = self.graph.nodes();
         let cities = self.graph.route.cities as f64;
-        if self.stale_kicks as f64 > self.p[2] * cities {
-            if let Some(cycle) = self.candidates.greedy_cycle(self.graph, self.p[4], rng, watch) {
+        if self.stale_kicks as f64 > self.p[2] * cities
+            || self.run_kicks as f64
+                > self.p[13] * cities * (1.0 + self.runs as f64).powf(self.p[14])
+        {
+            if let Some(cycle) = self.candidates.greedy_cycle(
+                self.graph,
+                self.p[4],
+                |[a, b]| self.p[12] * f64::from(best.links[a as usize].nodes.contains(&b)),
+                rng,
+                watch,
+            ) {
                 self.tour = Tour::new(self.graph, &cycle);
                 self.own_best = self.tour.clone();
                 let mut all: Vec<u32> = (0..nodes as u32).collect();
@@ -204,12 +245,9 @@ impl Chain for KickChain<'_> {
             }
         } else if self.cycle_kicks as f64 > self.p[3] * cities {
             self.cycle_kicks = 0;
-            if self.runs == 0 {
-                self.own_best.clone_from(best);
-            }
             self.tour.clone_from(&self.own_best);
         }
-        while !watch.expired() && self.repair_next() {
+        while !watch.expired() && self.repair_next(false) {
             self.forget_move();
         }
         self.due_at = self.search.work + (self.p[5] as u64 * nodes as u64).max(50_000);

@@ -39,17 +39,27 @@ impl Cuts {
         self.number_sides();
     }
 
-    /// [`Self::locate`], for ends that begin with those that `known` has located.
+    pub fn clear(&mut self) {
+        self.sorted.clear();
+    }
+
+    /// Sorts in the edges of `ends` that come after those already here.
     #[inline]
-    pub fn locate_after(&mut self, known: &Self, sequence: &Sequence, nodes: usize, ends: &[u32]) {
-        self.sorted.clone_from(&known.sorted);
-        for edge in known.sorted.len()..ends.len() / 2 {
+    pub fn add(&mut self, sequence: &Sequence, nodes: usize, ends: &[u32]) {
+        for edge in self.sorted.len()..ends.len() / 2 {
             let mut key = Self::key(sequence, nodes, ends, edge);
             for other in &mut self.sorted {
                 (*other, key) = (key.min(*other), key.max(*other));
             }
             self.sorted.push(key);
         }
+    }
+
+    /// [`Self::locate`], for ends that begin with those that `known` holds.
+    #[inline]
+    pub fn locate_after(&mut self, known: &Self, sequence: &Sequence, nodes: usize, ends: &[u32]) {
+        self.sorted.clone_from(&known.sorted);
+        self.add(sequence, nodes, ends);
         self.number_sides();
     }
 

@@ -8,7 +8,7 @@
 
 use super::kdtree::KdTree;
 use crate::Watch;
-use crate::tsp::{Metric, Route};
+use crate::tsp::{Distance, Metric, Route};
 
 /// The cost of a tie: an edge that every tour holds.
 pub(super) const TIED: i64 = -(1 << 56);
@@ -28,6 +28,10 @@ pub(super) struct Graph<'a> {
     /// empty where cities keep their numbers.
     renumbering: Vec<u32>,
     coordinates: Vec<f64>,
+    /// For planar distances: the cities in units of cost, and how far a cost can fall short of the
+    /// distance between them. Otherwise empty.
+    plane: Vec<[f64; 2]>,
+    rounding: f64,
     first: Option<u32>,
     last: Option<u32>,
     scale: f64,
@@ -86,13 +90,28 @@ impl<'a> Graph<'a> {
         // A power of two, so that whole costs stay whole.
         let scale = ((MISSING / 4) as f64 / route.cities as f64 / ceiling).log2().floor().exp2();
         let renumbering = tree.map(KdTree::order).unwrap_or_default();
-        let coordinates = match metric {
+        let coordinates: Vec<f64> = match metric {
             Metric::Points { coordinates, dimensions, .. } => renumbering
                 .iter()
                 .flat_map(|&city| &coordinates[city as usize * dimensions..][..dimensions])
                 .copied()
                 .collect(),
             Metric::Matrix { .. } => Vec::new(),
+        };
+        let (plane, rounding) = match metric {
+            Metric::Points {
+                dimensions: 2,
+                distance: distance @ (Distance::Euclidean | Distance::Rounded | Distance::Ceiling),
+                ..
+            } => {
+                let scaled =
+                    |point: &[f64]| [0, 1].map(|axis| (point[axis] - coordinates[axis]) * scale);
+                (
+                    coordinates.chunks(2).map(scaled).collect(),
+                    if distance == Distance::Rounded { scale / 2.0 } else { 0.0 },
+                )
+            }
+            _ => (Vec::new(), 0.0),
         };
         let renumber = |city: u32| {
             renumbering.iter().position(|&other| other == city).map_or(city, |place| place as u32)
@@ -105,6 +124,8 @@ impl<'a> Graph<'a> {
             metric,
             renumbering,
             coordinates,
+            plane,
+            rounding,
             first,
             last,
             scale,
@@ -164,6 +185,20 @@ impl<'a> Graph<'a> {
         } else {
             cost + self.penalties[a as usize] + self.penalties[b as usize]
         }
+    }
+
+    /// Whether the edge is no tie and costs less than `limit`. Most edges that a search asks about
+    /// are far too long, and in the plane that shows without a square root.
+    #[inline(always)]
+    pub fn is_cheaper(&self, a: u32, b: u32, limit: i64) -> bool {
+        if let (Some(from), Some(to)) = (self.plane.get(a as usize), self.plane.get(b as usize)) {
+            let reach = (limit - self.penalties[a as usize] - self.penalties[b as usize]) as f64
+                + self.rounding;
+            if (from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2) > reach * reach.abs() {
+                return false;
+            }
+        }
+        (TIED + 1..limit).contains(&self.cost(a, b))
     }
 
     #[cold]

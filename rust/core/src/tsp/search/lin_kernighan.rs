@@ -12,6 +12,8 @@ use super::tour::Tour;
 use crate::search::param;
 
 const MOST_EDGES: usize = 50;
+/// The edges that one stretch removes.
+const STRETCH: usize = 2;
 
 pub(super) struct LinKernighan<'a> {
     graph: &'a Graph<'a>,
@@ -20,15 +22,14 @@ pub(super) struct LinKernighan<'a> {
     /// The part of the path that earlier stretches have settled, located in the tour.
     settled: Cuts,
     cuts: Cuts,
-    /// The best way found to end this stretch.
-    best_gain: i64,
-    best_ends: Vec<u32>,
-    stretch_start: usize,
-    depths: [usize; 3],
+    /// The ways in which this stretch could end, with the gain so far.
+    endings: Vec<(i64, [u32; 2 * STRETCH])>,
+    depths: [usize; 1],
     /// How many path ends have been tried.
     pub work: u64,
 }
 
+#[inline]
 fn mark(tour: &mut Tour, edges: &[u32], cut: bool) {
     for edge in edges.chunks_exact(2) {
         for (node, other) in [(edge[0], edge[1]), (edge[1], edge[0])] {
@@ -40,22 +41,14 @@ fn mark(tour: &mut Tour, edges: &[u32], cut: bool) {
 
 impl<'a> LinKernighan<'a> {
     pub fn new(graph: &'a Graph, candidates: &'a Candidates) -> Self {
-        let depths = if graph.route.symmetric {
-            [param("D1", 2.0), param("D2", 2.0), param("DM", 15.0)]
-        } else {
-            [param("A1", 2.0), param("A2", 2.0), param("AM", 15.0)]
-        }
-        .map(|d| d as usize);
         Self {
             graph,
             candidates,
             ends: [0; 2 * MOST_EDGES],
             settled: Cuts::default(),
             cuts: Cuts::default(),
-            best_gain: 0,
-            best_ends: Vec::new(),
-            stretch_start: 0,
-            depths,
+            endings: Vec::new(),
+            depths: [param("DM", 30.0) as usize],
             work: 0,
         }
     }
@@ -64,31 +57,31 @@ impl<'a> LinKernighan<'a> {
     pub fn improve(&mut self, tour: &mut Tour, node: u32, side: usize) -> Option<&[u32]> {
         let links = tour.links[node as usize];
         let mut gain = links.costs[side];
-        if gain == TIED {
+        if gain <= self.candidates.cheapest[node as usize] {
             return None;
         }
         self.ends[..2].copy_from_slice(&[links.nodes[side], node]);
-        let (mut count, mut marked, mut found) = (2, 0, None);
-        while found.is_none() && count < 2 * self.depths[2] {
+        self.settled.clear();
+        let mut count = 2;
+        let mut marked = 0;
+        let found = loop {
             mark(tour, &self.ends[marked..count], true);
-            self.settled.locate(&tour.sequence, tour.links.len(), &self.ends[..count]);
-            (marked, self.stretch_start, self.best_gain) = (count, count, 0);
-            found = self.extend(tour, count, gain, self.depths[usize::from(count > 2)]);
-            if self.best_gain == 0 {
-                break;
+            marked = count;
+            self.settled.add(&tour.sequence, tour.links.len(), &self.ends[..count]);
+            let found = self.stretch(tour, count, gain);
+            count += 2 * STRETCH;
+            if found.is_some() || count >= 2 * self.depths[0] {
+                break found;
             }
-            if found.is_none() {
-                self.ends[count..count + self.best_ends.len()].copy_from_slice(&self.best_ends);
-                (count, gain) = (count + self.best_ends.len(), self.best_gain);
-            }
-        }
+            let Some(gained) = self.best_ending(tour, count) else { break None };
+            gain = gained;
+        };
         mark(tour, &self.ends[..marked], false);
         found.map(|count| &self.ends[..count])
     }
 
-    #[inline]
     fn closes(&mut self, tour: &Tour, count: usize) -> bool {
-        self.work += 2;
+        self.work += 3;
         self.cuts.locate_after(
             &self.settled,
             &tour.sequence,
@@ -98,44 +91,87 @@ impl<'a> LinKernighan<'a> {
         self.cuts.follow(sequential(count), |_| {})
     }
 
-    /// Tries `depth` more edges after the first `count` ends. Returns the count that gains.
-    fn extend(&mut self, tour: &mut Tour, count: usize, gain: i64, depth: usize) -> Option<usize> {
-        let (lists, first, last) = (&self.candidates.lists, self.ends[0], self.ends[count - 1]);
-        let neighbours = tour.links[last as usize].nodes;
-        for candidate in lists[last].iter().take_while(|candidate| candidate.cost < gain) {
-            if neighbours.contains(&candidate.node) {
+    /// Extends the path to `count` ends by the most gainful ending that gives a tour.
+    fn best_ending(&mut self, tour: &Tour, count: usize) -> Option<i64> {
+        loop {
+            let best = (0..self.endings.len()).max_by_key(|&index| self.endings[index].0)?;
+            let (gain, ends) = self.endings.swap_remove(best);
+            self.ends[count - ends.len()..count].copy_from_slice(&ends);
+            if self.closes(tour, count) {
+                return Some(gain);
+            }
+        }
+    }
+
+    /// Calls `visit(self, from, to, gain)` for each tour edge that the path could remove after
+    /// reaching `last`, until it returns something.
+    #[inline(always)]
+    fn each_step(
+        &mut self,
+        tour: &Tour,
+        last: u32,
+        gain: i64,
+        mut visit: impl FnMut(&mut Self, u32, u32, i64) -> Option<usize>,
+    ) -> Option<usize> {
+        let (candidates, neighbours) = (self.candidates, tour.links[last as usize].nodes);
+        for candidate in candidates.lists[last].iter().take_while(|candidate| candidate.cost < gain)
+        {
+            if (neighbours[0] == candidate.node) | (neighbours[1] == candidate.node) {
                 continue;
             }
-            let links = tour.links[candidate.node as usize];
-            for side in (0..2).filter(|&side| !links.cut[side] && links.costs[side] != TIED) {
+            let links = &tour.links[candidate.node as usize];
+            self.work += 1;
+            for side in 0..2 {
                 let (next, gain) = (links.nodes[side], gain - candidate.cost + links.costs[side]);
-                self.work += 1;
-                // No edge from `next` costs less than its first candidate, so it could not go on.
-                if lists[next].first().is_some_and(|cheapest| cheapest.cost >= gain) {
-                    continue;
-                }
-                (self.ends[count], self.ends[count + 1]) = (candidate.node, next);
-                let gains =
-                    next != first && (TIED + 1..gain).contains(&self.graph.cost(next, first));
-                if (gains || (depth == 1 && gain > self.best_gain)) && self.closes(tour, count + 2)
-                {
-                    if gains {
-                        return Some(count + 2);
-                    }
-                    self.best_gain = gain;
-                    self.best_ends.clear();
-                    self.best_ends.extend(&self.ends[self.stretch_start..count + 2]);
-                }
-                if depth > 1 {
-                    mark(tour, &[candidate.node, next], true);
-                    let found = self.extend(tour, count + 2, gain, depth - 1);
-                    mark(tour, &[candidate.node, next], false);
-                    if found.is_some() {
-                        return found;
-                    }
+                // Otherwise no edge from `next` could keep the gain positive.
+                let promising = (gain > candidates.cheapest[next as usize])
+                    & !links.cut[side]
+                    & (links.costs[side] != TIED);
+                if promising && let Some(found) = visit(self, candidate.node, next, gain) {
+                    return Some(found);
                 }
             }
         }
         None
+    }
+
+    /// Whether joining `last` to the start of the path would leave some of `gain`.
+    #[inline(always)]
+    fn gains(&self, last: u32, gain: i64) -> bool {
+        last != self.ends[0] && self.graph.is_cheaper(last, self.ends[0], gain)
+    }
+
+    /// Tries two more edges after the first `count` ends. Returns the count of ends that gains.
+    fn stretch(&mut self, tour: &Tour, count: usize, gain: i64) -> Option<usize> {
+        self.endings.clear();
+        self.each_step(
+            tour,
+            self.ends[count - 1],
+            gain,
+            #[inline(always)]
+            |search, a, b, gain| {
+                (search.ends[count], search.ends[count + 1]) = (a, b);
+                if search.gains(b, gain) && search.closes(tour, count + 2) {
+                    return Some(count + 2);
+                }
+                search.each_step(
+                    tour,
+                    b,
+                    gain,
+                    #[inline(always)]
+                    |search, c, d, gain| {
+                        if (c == a) & (d == b) {
+                            return None;
+                        }
+                        if search.gains(d, gain) {
+                            (search.ends[count + 2], search.ends[count + 3]) = (c, d);
+                            return search.closes(tour, count + 4).then_some(count + 4);
+                        }
+                        search.endings.push((gain, [a, b, c, d]));
+                        None
+                    },
+                )
+            },
+        )
     }
 }

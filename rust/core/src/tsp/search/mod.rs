@@ -2,6 +2,7 @@
 //! accepted or undone as one.
 
 mod ascent;
+mod assignment;
 mod candidates;
 mod chain;
 mod exact;
@@ -68,20 +69,26 @@ fn anneal(
     watch: &mut Watch,
 ) -> Option<Outcome<Vec<u32>>> {
     let mut graph = Graph::new(route, metric, tree.as_ref(), watch)?;
+    let assigned = assignment::relax(&mut graph, watch);
     let mut edges = neighbours::sparse_edges(&graph, tree.as_ref(), watch)?;
     drop(tree);
     let first = match start {
         Some(order) => graph.nodes_of(order),
-        None => greedy::cycle(&graph, &mut edges, watch)?,
+        None => match assigned {
+            Some(assigned) => greedy::cycle(&graph, &mut [&assigned[..], &edges].concat(), watch)?,
+            None => greedy::cycle(&graph, &mut edges, watch)?,
+        },
     };
-    let Some(candidates) = Candidates::new(&mut graph, edges, &first, watch) else {
+    // The set-up should not outweigh a small budget.
+    let rounds = effort.steps.map_or(usize::MAX, |steps| 10 + steps as usize / 4);
+    let Some(candidates) = Candidates::new(&mut graph, edges, &first, rounds, watch) else {
         return Some(Outcome::immediate(graph.cities_of(&first), f64::NAN, watch.stop()?));
     };
     let mut best = Tour::new(&graph, &first);
     if start.is_none()
-        && let Some(guided) = candidates.greedy_cycle(&graph, 0.0, rng, watch)
+        && let Some(guided) = candidates.greedy_cycle(&graph, 0.0, |_| 0.0, rng, watch)
     {
-        best = Tour::new(&graph, &guided);
+        best = std::cmp::min_by_key(best, Tour::new(&graph, &guided), |tour| tour.length);
     }
     let first = best.clone();
     let outcome = search::run(

@@ -1,0 +1,103 @@
+"""`Learner` on varied worlds beside a textbook policy, its intervals, and the cost of a round."""
+
+import time
+from typing import Any
+
+import numpy as np
+from common import arguments, gap, lkh_tour, row
+from worlds import WORLDS, World
+
+import ergodic_annealing as ea
+
+BUDGETS = 10, 30, 100
+
+
+class LowerBounds:
+    """Independent edges, each at a lower confidence bound; untried ones count as free."""
+
+    def __init__(self, world: World) -> None:
+        self.world, self.last = world, None
+        self.totals, self.counts = np.zeros((2, *world.truth.costs.shape))
+
+    def _cheapest(self, unseen: float, boldness: float) -> Any:
+        truth, totals, counts = self.world.truth, self.totals, self.counts
+        if getattr(truth, "symmetric", False):
+            totals, counts = totals + totals.T, counts + counts.T
+        some = np.maximum(counts, 1)
+        costs = np.where(counts, totals / some * np.exp(-boldness / np.sqrt(some)), unseen)
+        if isinstance(truth, ea.TSP):
+            return ea.solve(ea.TSP(costs), steps=100, start=self.last, rng=0).solution
+        network = ea.SteinerTree(truth.edges, costs, root=0, terminals=truth.terminals, directed=False)
+        return ea.solve(network, steps=300, rng=0).solution
+
+    def ask(self) -> Any:
+        self.last = self._cheapest(0.0, 0.6)
+        return self.last
+
+    def tell(self, solution: Any, costs: np.ndarray) -> None:
+        self.totals[self.world.rows(solution)] += costs
+        self.counts[self.world.rows(solution)] += 1
+
+    def best(self) -> Any:
+        return self._cheapest(self.totals.sum() / self.counts.sum(), 0.0)
+
+
+def play(world: World, agent: Any, optimum: float, seed: int) -> tuple[list[float], list[bool]]:
+    """The gaps of the recommendations and of all that was tried; whether intervals held."""
+    rng, paid, gaps, covered = np.random.default_rng([seed, 1]), [], [], []
+    for turn in range(1, BUDGETS[-1] + 1):
+        solution = agent.ask()
+        paid.append(world.truth.evaluate(solution))
+        agent.tell(solution, world.observe(solution, rng))
+        if turn in BUDGETS:
+            cost = world.truth.evaluate(best := agent.best())
+            gaps.append(gap([cost], optimum))
+            if isinstance(agent, ea.Learner):
+                _, low, high = agent.estimate(best)
+                covered.append(low <= cost <= high)
+    return [*gaps, gap(paid, optimum)], covered
+
+
+def compare(seeds: int) -> None:
+    row("% above the optimum", *(f"after {budget}" for budget in BUDGETS), "paid", "% covered")
+    coverage = []
+    for name, make in WORLDS.items():
+        ours, theirs, covered = [], [], []
+        for seed in range(seeds):
+            world = make(np.random.default_rng(seed))
+            optimum = ea.solve(world.truth, steps=2000, rng=seed).value
+            gaps, held = play(world, ea.Learner(world.truth, rng=seed), optimum, seed)
+            ours.append(gaps)
+            covered.append(held)
+            theirs.append(play(world, LowerBounds(world), optimum, seed)[0])
+        row(name, *np.mean(ours, axis=0), 100 * np.mean(covered), digits=1)
+        row("  lower bounds", *np.mean(theirs, axis=0), digits=1)
+        coverage += covered
+    row("% covered", *100 * np.mean(coverage, axis=0), "", 100 * np.mean(coverage), digits=1)
+
+
+def time_rounds(seeds: int) -> None:
+    rounds, peer = np.zeros((seeds, 1000)), []
+    for seed in range(seeds):
+        problem = ea.generate.tsp(50, seed)
+        learner, observe = ea.Learner(problem, rng=seed), ea.noise.LogNormal(problem, rng=seed)
+        for turn in range(rounds.shape[1]):
+            started = time.perf_counter()
+            solution = learner.ask()
+            learner.tell(solution, observe(solution))
+            rounds[seed, turn] = time.perf_counter() - started
+            if turn % 50 == 0:
+                started = time.perf_counter()
+                lkh_tour(problem.costs, runs=1)
+                peer.append(time.perf_counter() - started)
+    spans = {"1-100": slice(100), "1-300": slice(300), "901-1000": slice(900, None)}
+    row("50 cities, rounds", *spans, "one LKH run")
+    means = np.array([*(rounds[:, span].mean() for span in spans.values()), np.mean(peer)])
+    row("ms", *1e3 * means, digits=2)
+    row("share of the LKH run", *means / means[-1])
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, seeds=10, data=False)
+    compare(options.seeds)
+    time_rounds(min(options.seeds, 3))

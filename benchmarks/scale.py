@@ -1,0 +1,74 @@
+"""Time and peak memory as problems grow tenfold. Each case runs in a process of its own (Linux)."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from common import arguments, gap, published, row
+
+import ergodic_annealing as ea
+
+
+def usa(data: Path) -> str:
+    problem, optimum = published(data / "tsplib", ["usa13509"])["usa13509"]
+    return f"{gap([ea.solve(problem, time_limit=10, threads=1, rng=0).value], optimum):.2f}% above"
+
+
+def cities(n: int) -> str:
+    result = ea.solve(ea.generate.tsp(n, 0), steps=n // 20, rng=0)
+    return f"{result.value / n**0.5:.4f} sqrt(n)"
+
+
+def overrun(n: int) -> str:
+    problem = ea.generate.tsp(n, 0)
+    late = [ea.solve(problem, time_limit=t, rng=0).seconds - t for t in (0.02, 0.1, 0.3, 1, 2)]
+    return f"{1e3 * max(late):.0f} ms late"
+
+
+def grid_network(nodes: int) -> str:
+    side, rng = int(nodes**0.5), np.random.default_rng(0)
+    index = np.arange(side * side).reshape(side, side)
+    edges = np.vstack([np.c_[a[:-1].ravel(), a[1:].ravel()] for a in (index, index.T)])
+    terminals = rng.choice(side * side, nodes // 50, replace=False)
+    problem = ea.SteinerTree(edges, 1 + rng.random(len(edges)), root=0, terminals=terminals, directed=False)
+    return f"{ea.solve(problem, steps=nodes, rng=0).value / nodes:.4f} a node"
+
+
+def arborescence(nodes: int) -> str:
+    rng = np.random.default_rng(0)
+    path = np.c_[np.arange(nodes - 1), np.arange(1, nodes)]
+    edges = np.vstack([path, rng.integers(nodes, size=(4 * nodes, 2))])
+    return f"{len(ea.minimum_arborescence(edges, rng.random(len(edges)), root=0)):,} arcs"
+
+
+def learner(n: int) -> str:
+    problem = ea.generate.tsp(n, 0)
+    result = ea.learn(problem, ea.noise.LogNormal(problem), budget=40, rng=0)
+    return f"{1e3 * result.seconds / 40:.0f} ms a round"
+
+
+def measure(case: Callable[..., str], argument: object) -> tuple[float, float, str]:
+    started, note = time.perf_counter(), case(argument)
+    status = Path("/proc/self/status").read_text()
+    return time.perf_counter() - started, int(status.split("VmHWM:")[1].split()[0]) / 1000, note
+
+
+if __name__ == "__main__":
+    data = arguments(__doc__, seeds=1).data
+    cases = [
+        (usa, [data]),
+        (cities, [10_000, 100_000]),
+        (overrun, [1000, 100_000]),
+        (grid_network, [2500, 25_000]),
+        (arborescence, [100_000, 1_000_000]),
+        (learner, [50, 500]),
+    ]
+    row("", "seconds", "peak MB")
+    for case, sizes in cases:
+        for size in sizes:
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                seconds, peak, note = pool.submit(measure, case, size).result()
+            row("usa13509" if case is usa else f"{case.__name__} {size:,}", seconds, peak, note, digits=1)

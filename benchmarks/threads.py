@@ -1,0 +1,23 @@
+"""Two threads in 0.6 of the time, beside one thread."""
+
+import numpy as np
+from common import arguments, gap, published, row
+
+import ergodic_annealing as ea
+
+INSTANCES = {"tsplib": "d1291 fl1577 pr2392 pcb3038 fnl4461 rl5934", "steinlib": "e13 e18 i160-311"}
+SETTINGS = (1, 2.0), (2, 1.2), (1, 1.2)
+
+if __name__ == "__main__":
+    options = arguments(__doc__, seeds=5)
+    row("% above the optimum", *(f"{threads} x {limit:g} s" for threads, limit in SETTINGS))
+    for folder, names in INSTANCES.items():
+        table = []
+        for name, (problem, optimum) in published(options.data / folder, names.split()).items():
+            values = [
+                [ea.solve(problem, time_limit=limit, threads=n, rng=seed).value for n, limit in SETTINGS]
+                for seed in range(options.seeds)
+            ]
+            table.append([gap(column, optimum) for column in np.transpose(values)])
+            row(name, *table[-1])
+        row("mean", *np.mean(table, axis=0))
