@@ -19,7 +19,9 @@ def arguments(description: str | None, seeds: int, data: bool = True) -> argpars
     return parser.parse_args()
 
 
-def published(folder: Path, names: Iterable[str]) -> dict[str, tuple[ea.TSP | ea.SteinerTree, float]]:
+def published(
+    folder: Path, names: Iterable[str]
+) -> dict[str, tuple[ea.TSP | ea.SteinerTree, float]]:
     """Each named instance, with its optimum."""
     with (folder / "optima.csv").open() as file:
         optima = {row["name"]: float(row["optimum"]) for row in csv.DictReader(file)}

@@ -4,10 +4,10 @@ import time
 from typing import Any
 
 import numpy as np
-from common import arguments, gap, lkh_tour, row
-from worlds import WORLDS, World
 
 import ergodic_annealing as ea
+from common import arguments, gap, lkh_tour, row
+from worlds import WORLDS, World
 
 BUDGETS = 10, 30, 100
 
@@ -27,7 +27,9 @@ class LowerBounds:
         costs = np.where(counts, totals / some * np.exp(-boldness / np.sqrt(some)), unseen)
         if isinstance(truth, ea.TSP):
             return ea.solve(ea.TSP(costs), steps=100, start=self.last, rng=0).solution
-        network = ea.SteinerTree(truth.edges, costs, root=0, terminals=truth.terminals, directed=False)
+        network = ea.SteinerTree(
+            truth.edges, costs, root=0, terminals=truth.terminals, directed=False
+        )
         return ea.solve(network, steps=300, rng=0).solution
 
     def ask(self) -> Any:

@@ -1,10 +1,10 @@
 """The paper's algorithms with their defaults, against independent optima and on real input."""
 
 import numpy as np
-from common import arguments, gap, lkh_tour, published, row
-from exact import steiner_optimum
 
 import ergodic_annealing as ea
+from common import arguments, gap, lkh_tour, published, row
+from exact import steiner_optimum
 
 TAXI_OPTIMUM = 13_654.7
 
@@ -22,7 +22,10 @@ def main() -> None:
     found = [gaps(p, p.evaluate(lkh_tour(p.costs, 2)), seed) for seed, p in enumerate(tours)]
     row("tours (LKH)", *np.mean(found, axis=0))
     trees = [ea.generate.layered_steiner(seed) for seed in range(options.seeds)]
-    row("trees (exact)", *np.mean([gaps(p, steiner_optimum(p), s) for s, p in enumerate(trees)], axis=0))
+    row(
+        "trees (exact)",
+        *np.mean([gaps(p, steiner_optimum(p), s) for s, p in enumerate(trees)], axis=0),
+    )
 
     for folder, name in ("tsplib", "berlin52"), ("steinlib", "b13"):
         problem, optimum = published(options.data / folder, [name])[name]

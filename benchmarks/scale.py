@@ -7,9 +7,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from common import arguments, gap, published, row
 
 import ergodic_annealing as ea
+from common import arguments, gap, published, row
 
 
 def usa(data: Path) -> str:
@@ -33,7 +33,9 @@ def grid_network(nodes: int) -> str:
     index = np.arange(side * side).reshape(side, side)
     edges = np.vstack([np.c_[a[:-1].ravel(), a[1:].ravel()] for a in (index, index.T)])
     terminals = rng.choice(side * side, nodes // 50, replace=False)
-    problem = ea.SteinerTree(edges, 1 + rng.random(len(edges)), root=0, terminals=terminals, directed=False)
+    problem = ea.SteinerTree(
+        edges, 1 + rng.random(len(edges)), root=0, terminals=terminals, directed=False
+    )
     return f"{ea.solve(problem, steps=nodes, rng=0).value / nodes:.4f} a node"
 
 
@@ -71,4 +73,10 @@ if __name__ == "__main__":
         for size in sizes:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 seconds, peak, note = pool.submit(measure, case, size).result()
-            row("usa13509" if case is usa else f"{case.__name__} {size:,}", seconds, peak, note, digits=1)
+            row(
+                "usa13509" if case is usa else f"{case.__name__} {size:,}",
+                seconds,
+                peak,
+                note,
+                digits=1,
+            )

@@ -5,12 +5,14 @@ import time
 
 import numpy as np
 import simanneal
-from common import arguments, row
 
 import ergodic_annealing as ea
+from common import arguments, row
 
 
-def reversal(tour: list[int], costs: list[list[float]], rng: random.Random) -> tuple[int, int, float]:
+def reversal(
+    tour: list[int], costs: list[list[float]], rng: random.Random
+) -> tuple[int, int, float]:
     """A 2-opt move, and its change of cost in O(1)."""
     n = len(tour)
     i, j = 1 + int(rng.random() * (n - 1)), 1 + int(rng.random() * (n - 1))
@@ -83,7 +85,16 @@ def nanoseconds(problem: ea.TSP, seed: int) -> list[float]:
 
 if __name__ == "__main__":
     seeds = arguments(__doc__, seeds=5, data=False).seeds
-    row("median ns a step", "simanneal", "its port", "SA", "EA", "peer / port", "peer / SA", "EA / SA")
+    row(
+        "median ns a step",
+        "simanneal",
+        "its port",
+        "SA",
+        "EA",
+        "peer / port",
+        "peer / SA",
+        "EA / SA",
+    )
     for n in 60, 500:
         times = np.array([nanoseconds(ea.generate.tsp(n, seed), seed) for seed in range(seeds)])
         ratios = times[:, [0, 0, 3]] / times[:, [1, 2, 2]]

@@ -1,9 +1,9 @@
 """Two threads in 0.6 of the time, beside one thread."""
 
 import numpy as np
-from common import arguments, gap, published, row
 
 import ergodic_annealing as ea
+from common import arguments, gap, published, row
 
 INSTANCES = {"tsplib": "d1291 fl1577 pr2392 pcb3038 fnl4461 rl5934", "steinlib": "e13 e18 i160-311"}
 SETTINGS = (1, 2.0), (2, 1.2), (1, 1.2)
@@ -15,7 +15,10 @@ if __name__ == "__main__":
         table = []
         for name, (problem, optimum) in published(options.data / folder, names.split()).items():
             values = [
-                [ea.solve(problem, time_limit=limit, threads=n, rng=seed).value for n, limit in SETTINGS]
+                [
+                    ea.solve(problem, time_limit=limit, threads=n, rng=seed).value
+                    for n, limit in SETTINGS
+                ]
                 for seed in range(options.seeds)
             ]
             table.append([gap(column, optimum) for column in np.transpose(values)])

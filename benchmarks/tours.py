@@ -2,9 +2,9 @@
 
 import fast_tsp
 import numpy as np
-from common import arguments, gap, points, published, row, whole_costs
 
 import ergodic_annealing as ea
+from common import arguments, gap, points, published, row, whole_costs
 
 SYMMETRIC = "kroA200 lin318 pcb442 rat783 pr1002 d1291 fl1577 pr2392"
 LIMITS = 0.1, 1.0
@@ -28,7 +28,9 @@ def main() -> None:
     row("% above the optimum", *heads)
     table = []
     for name, (problem, optimum) in published(options.data / "tsplib", SYMMETRIC.split()).items():
-        table.append([gap(c, optimum) for c in race(problem, problem.costs.astype(int), options.seeds)])
+        table.append(
+            [gap(c, optimum) for c in race(problem, problem.costs.astype(int), options.seeds)]
+        )
         row(name, *table[-1])
     row("mean", *np.mean(table, axis=0))
 

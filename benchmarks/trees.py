@@ -3,17 +3,19 @@
 import time
 
 import numpy as np
-from common import arguments, gap, published, row
-from exact import steiner_optimum
 from networkx.algorithms.approximation import steiner_tree
 from steinerpy import SteinerProblem
 
 import ergodic_annealing as ea
+from common import arguments, gap, published, row
+from exact import steiner_optimum
 
 SETS = {"B": "b??.stp", "C": "c??.stp", "I160": "i160*", "gene": "gene*", "E": "e??.stp"}
 
 
-def summary(name: str, instances: list[tuple[ea.SteinerTree, float]], limit: float, seeds: int) -> None:
+def summary(
+    name: str, instances: list[tuple[ea.SteinerTree, float]], limit: float, seeds: int
+) -> None:
     runs = [
         (ea.solve(problem, time_limit=limit, threads=1, rng=seed), optimum)
         for problem, optimum in instances

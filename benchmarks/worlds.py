@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from common import points
 
 import ergodic_annealing as ea
+from common import points
 
 Rng = np.random.Generator
 
@@ -55,13 +55,19 @@ def free_edges(rng: Rng) -> World:
 def mesh(rng: Rng) -> World:
     costs = distances("uniform", 60, rng)
     edges = np.argwhere(np.triu(costs < 0.35, 1))
-    network = ea.SteinerTree(edges, costs[tuple(edges.T)], root=0, terminals=range(1, 12), directed=False)
+    network = ea.SteinerTree(
+        edges, costs[tuple(edges.T)], root=0, terminals=range(1, 12), directed=False
+    )
     return World(network, lognormal)
 
 
 WORLDS: dict[str, Callable[[Rng], World]] = {
-    "clusters, large units": lambda rng: World(ea.TSP(1e7 * distances("clustered", 40, rng)), lognormal),
-    "city blocks, tiny units": lambda rng: World(ea.TSP(1e-6 * distances("grid", 70, rng, 1)), lognormal),
+    "clusters, large units": lambda rng: World(
+        ea.TSP(1e7 * distances("clustered", 40, rng)), lognormal
+    ),
+    "city blocks, tiny units": lambda rng: World(
+        ea.TSP(1e-6 * distances("grid", 70, rng, 1)), lognormal
+    ),
     "cube, additive noise": lambda rng: World(
         ea.TSP(distances("cube", 30, rng)), lambda means, rng: rng.normal(means, 0.2)
     ),

@@ -21,6 +21,16 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+class Unpickled:
+    """Restores what unpickling takes from arrays. They come back writeable and, from Dask, at
+    addresses that the core cannot read."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            is_array = isinstance(value, np.ndarray)
+            self.__dict__[name] = frozen(np.require(value, None, ["C", "A"])) if is_array else value
+
+
 def is_frame(values: Any) -> bool:
     return hasattr(values, "columns") and hasattr(values, "iloc")
 
@@ -86,12 +96,12 @@ def check_finite(array: Floats, name: str, *, allow_nan: bool = False) -> Floats
 
 def vector(values: Any, name: str, length: int, each: str) -> Floats:
     """One number for `each` of `length` things."""
-    array = floats(values, name)
+    array = as_array(values, name)
     if array.shape != (length,):
         raise ValueError(
             f"{name} must have length {length}, one number for each {each}, not shape {array.shape}"
         )
-    return array
+    return floats(array, name)
 
 
 def indices(values: Any, name: str, count: int) -> Integers:

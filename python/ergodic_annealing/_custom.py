@@ -41,7 +41,7 @@ class Problem(Protocol[State]):
         """The first state."""
 
     def move(self, state: State, rng: random.Random, /) -> State | Move:
-        """A random neighbour, as likely to be drawn as the way back. `state` must not be changed."""
+        """A random neighbour, as likely to be drawn as the way back. Leave `state` unchanged."""
 
 
 def _cost(value: Any, what: str) -> float:
@@ -87,8 +87,8 @@ class _Checked:
             agrees = stated == new - old or abs(stated - (new - old)) <= slack < math.inf
             if old < math.inf and not agrees:
                 raise ValueError(
-                    f"move reported a cost change of {stated}, but the cost changed by {new - old}, "
-                    f"from {state!r} to {moved.state!r}"
+                    f"move reported a cost change of {stated}, but the cost changed by "
+                    f"{new - old}, from {state!r} to {moved.state!r}"
                 )
         return moved
 
@@ -113,7 +113,8 @@ def _key(state: Any) -> Hashable:
         return frozenset((key, _key(value)) for key, value in state.items())
     if isinstance(state, set):
         return frozenset(state)
-    if type(state).__hash__ in (None, object.__hash__) and state is not None:
+    hashing: object = type(state).__hash__
+    if (hashing is None or hashing is object.__hash__) and state is not None:
         raise TypeError(
             f"a {type(state).__name__} state is not hashable by value, so its cost cannot be "
             "learned; make it so, or give the problem a parts method"

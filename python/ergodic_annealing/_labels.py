@@ -1,7 +1,9 @@
 """The user's own names for nodes, which travel beside the 0-based indices."""
 
 import numbers
-from collections.abc import Hashable, Iterable, Sequence
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -57,16 +59,25 @@ def encode(names: Iterable[Hashable]) -> tuple[Integers, Labels]:
     return np.array(numbered, dtype=np.int64), tuple(places)
 
 
+def _finder(labels: Labels) -> Callable[[Any], int | None]:
+    """A file cannot tell 7 from "7", so a name's text is compared too."""
+    if isinstance(labels, range):
+
+        def by_number(name: Any) -> int | None:
+            whole = re.fullmatch(r"(0|-?[1-9][0-9]{0,30})(\.0)?", str(name))
+            return labels.index(int(whole[1])) if whole and int(whole[1]) in labels else None
+
+        return by_number
+    places = places_of(labels)
+    texts = cache(lambda: {str(label): index for index, label in enumerate(labels)})
+    return lambda name: places[name] if name in places else texts().get(str(name))
+
+
 def look_up(names: Iterable[Any], labels: Labels, what: str) -> Integers:
-    """The indices of `names`. A file cannot tell 7 from "7", so their text is compared too."""
-    places, found = places_of(labels), []
-    by_text: dict[str, int] = {}
+    """The indices of `names`."""
+    find, found = _finder(labels), []
     for name in names:
-        place = places.get(name) if isinstance(name, Hashable) else None
-        if place is None:
-            by_text = by_text or {str(label): index for index, label in enumerate(labels)}
-            place = by_text.get(str(name))
-        if place is None:
+        if (place := find(name) if isinstance(name, Hashable) else None) is None:
             raise ValueError(f"{what} {name!r} is not one of the problem's nodes")
         found.append(place)
     return np.array(found, dtype=np.int64)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from . import _checks, _core, _specs
-from ._arrays import Floats
+from ._arrays import Floats, Unpickled
 from ._checks import Seed
 from ._problems import TSP, Actions, BuiltIn
 from ._problems.base import built_in
 
 
-class Model(ABC):
+class Model(Unpickled, ABC):
     def __init__(self, problem: BuiltIn[Any], rng: Seed) -> None:
         self._problem, self._rng = built_in(problem), _checks.generator(rng)
 

@@ -9,11 +9,11 @@ from . import _checks, _custom, _observations, _result, _specs
 from ._arrays import Floats, frozen
 from ._checks import Seed
 from ._custom import Problem
+from ._noise_model import native_model
 from ._problems import TSP, BuiltIn
 from ._result import Result
 from ._run import Callback, Run
 from ._schedule import Schedule
-from ._noise_model import native_model
 
 
 def _fixed_plan(beta: float, steps: int) -> _specs.Plan:

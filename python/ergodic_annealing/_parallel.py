@@ -3,7 +3,7 @@ order of submission, so they do not depend on who ran what."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, wait
+from concurrent.futures import Executor, Future, wait
 from functools import partial
 from typing import Any, TypeVar
 
@@ -28,7 +28,7 @@ def outcomes(jobs: Iterable[Callable[[], T]], executor: Executor | None) -> Iter
     if executor is None:
         yield from (job() for job in jobs)
         return
-    futures = []
+    futures: list[Future[T]] = []
     try:
         futures.extend(executor.submit(job) for job in jobs)
         for future in futures:

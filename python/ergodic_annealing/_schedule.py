@@ -23,7 +23,7 @@ class Schedule:
         )
         if not times or len(times) != len(levels):
             raise ValueError(
-                f"ends and betas need the same length, 1 or more, not {len(times)} and {len(levels)}"
+                f"ends and betas need one length, 1 or more, not {len(times)} and {len(levels)}"
             )
         for name, values in ("ends", times), ("betas", levels):
             for earlier, later in pairwise(values):

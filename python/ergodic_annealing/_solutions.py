@@ -52,7 +52,7 @@ class Tour(Edges):
 
     @property
     def tour(self) -> Integers:
-        """The cities in order. A closed tour starts at city 0, and does not repeat it at the end."""
+        """The cities in order. A closed tour starts at city 0, and does not repeat it."""
         if not len(self._parts):
             return frozen(np.zeros(1, dtype=np.int64))
         return frozen(np.append(self.edges[:, 0], self.edges[-1, 1])[: len(self._labels)])

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Floats, Integers
+from ._arrays import Floats, Integers, Unpickled
 
 Nodes: TypeAlias = NDArray[np.uint32]
 #: A solution as rows of (part id, tail, head). An action is one row with the same three entries.
@@ -43,7 +43,7 @@ class Network:
 
 
 @dataclass(frozen=True)
-class Proposal:
+class Proposal(Unpickled):
     moves: Nodes
     probabilities: Floats
 
@@ -56,7 +56,7 @@ class Parametric:
 
 
 @dataclass(frozen=True)
-class Samples:
+class Samples(Unpickled):
     starts: NDArray[np.uint64]
     samples: Floats
 

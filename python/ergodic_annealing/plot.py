@@ -48,6 +48,10 @@ def _lines(ax: Axes, points: Floats, edges: Integers, **style: Any) -> None:
     ax.add_collection(LineCollection(list(points[edges]), **style))
 
 
+def _dots(ax: Axes, points: Floats, **style: Any) -> None:
+    ax.scatter(points[..., 0], points[..., 1], **style)
+
+
 def _names(ax: Axes, problem: TSP | SteinerTree, points: Floats, nodes: Integers) -> None:
     if len(nodes) <= _MOST_NAMED and problem.labels != range(problem.n):
         for node in nodes.tolist():
@@ -63,8 +67,8 @@ def _tour(ax: Axes, problem: TSP, edges: Integers) -> None:
         arrow = {"arrowstyle": "-|>", "color": _BLUE, "linewidth": 0}
         for tail, head in points[edges]:
             ax.annotate("", tuple((tail + head) / 2), tuple(tail), arrowprops=arrow)
-    ax.scatter(*points.T, s=min(16, 2000 / problem.n), color="black", linewidths=0, zorder=3)
-    ax.scatter(*points[order[0]], s=50, color=_ORANGE, zorder=4)
+    _dots(ax, points, s=min(16, 2000 / problem.n), color="black", linewidths=0, zorder=3)
+    _dots(ax, points[order[0]], s=50, color=_ORANGE, zorder=4)
     _names(ax, problem, points, order)
     if problem._geographic:
         stretch = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.1)
@@ -79,15 +83,15 @@ def _tree(ax: Axes, problem: SteinerTree, edges: Integers) -> None:
         points = _layouts.tree(problem, edges)
     else:
         _lines(ax, points, problem.edges, color=_GREY, linewidth=0.5)
-        ax.scatter(*points.T, s=12, color=_GREY, zorder=2)
+        _dots(ax, points, s=12, color=_GREY, zorder=2)
     nodes = np.append(problem.root, edges[:, 1])
     size = min(30, 4000 / len(nodes))
     _lines(ax, points, edges, color=_BLUE, linewidth=1.8 if len(nodes) < 200 else 0.7)
-    ax.scatter(*points[nodes].T, s=size / 2, color=_BLUE, zorder=3)
-    ax.scatter(
-        *points[problem.terminals].T, s=size, color="black", marker="s", zorder=4, label="terminal"
+    _dots(ax, points[nodes], s=size / 2, color=_BLUE, zorder=3)
+    _dots(
+        ax, points[problem.terminals], s=size, color="black", marker="s", zorder=4, label="terminal"
     )
-    ax.scatter(*points[problem.root], s=60, color=_ORANGE, zorder=5, label="root")
+    _dots(ax, points[problem.root], s=60, color=_ORANGE, zorder=5, label="root")
     _names(ax, problem, points, nodes)
     ax.legend(loc="upper left", frameon=False, fontsize=8)
     ax.set(xticks=[], yticks=[])

@@ -1,4 +1,4 @@
-"""A matrix of costs in a delimited file, with labels along the top, down the side, both or neither."""
+"""A matrix of costs in a delimited file. It may have labels along the top and down the side."""
 
 from collections.abc import Hashable
 
@@ -23,15 +23,14 @@ def _layout(rows: list[Row]) -> tuple[list[str] | None, bool] | None:
     top, count = rows[0].cells, len(rows)
     side, width = [row.cells[0] for row in rows], max(len(row.cells) for row in rows)
     for names in top[1:], top:
-        if count > 1 and sorted(names) == sorted(side[1:]) and len(set(names)) == count - 1:
-            # In a bare symmetric matrix the first row mirrors the first column too.
-            if not numbers.is_number(top[0]) or (names is top and width == count):
-                if (
-                    top[0]
-                    or any(map(_is_text, names))
-                    or (rows[1].cells[1:2] or [""])[0] in ("", "0", "0.0", "0,0")
-                ):
-                    return names, True
+        mirrored = sorted(names) == sorted(side[1:]) and len(set(names)) == count - 1 > 0
+        # In a bare symmetric matrix the first row mirrors the first column too.
+        bare = names is not top and (
+            numbers.is_number(top[0])
+            or not (top[0] or _has_free_diagonal(rows[1:], 1) or any(map(_is_text, names)))
+        )
+        if mirrored and (any(map(_is_text, names)) or (width == count and not bare)):
+            return names, True
     if len(top) == width == count - 1 and (all(map(_is_text, top)) or _is_numbering(top)):
         return (top, False) if width > 3 or _has_free_diagonal(rows[1:], 0) else None
     if width == count + 1 and all(map(_is_text, side)):

@@ -110,6 +110,9 @@ def read(text: Text) -> SteinerTree:
     if "root" not in file.declared and (directed or not file.terminals):
         raise text.error("Root is missing" if directed else "there are no terminals")
     root = file.declared["root"][0] if "root" in file.declared else file.terminals[0]
+    if directed and root in edges[:, 1] and root not in edges[:, 0]:
+        text.warn("arcs only enter the root, as in a collecting network, so all are turned round")
+        edges = edges[:, ::-1]
     terminals, labels = file.terminals, range(1, nodes + 1)
     return SteinerTree(
         edges, costs, root=root, terminals=terminals, directed=directed, labels=labels

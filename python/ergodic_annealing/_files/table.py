@@ -41,17 +41,29 @@ def _split(text: Text, delimiter: str, strict: bool) -> Iterator[Row]:
             raise text.error(f"not readable as CSV: {error}", line) from None
 
 
+def _is_header(row: list[str]) -> bool:
+    pairs = ("from", "to"), ("x", "y"), ("latitude", "longitude")
+    return any(all(_columns.find(row, role) for role in pair) for pair in pairs)
+
+
 def _delimiter(text: Text) -> str:
-    """Commas come late, since they also mark decimals. Spaces count only between numbers."""
+    """A header decides. Otherwise commas come late, since they also mark decimals."""
     if declared := re.fullmatch(r'"?sep=([^\w"])"?', text.lines[0].strip(" "), re.IGNORECASE):
         text.lines[0] = ""
         return declared[1]
-    for delimiter in "\t;|, ":
-        rows = [row.cells for row in islice(_split(text, delimiter, strict=False), 2 * _TOP)]
+    samples = {
+        delimiter: [row.cells for row in islice(_split(text, delimiter, strict=False), 2 * _TOP)]
+        for delimiter in "\t;|, "
+    }
+    for delimiter in "\t;|,":
+        if any(_is_header(row) for row in samples[delimiter] if len(row) < _TOP):
+            return delimiter
+    for delimiter, rows in samples.items():
         rows = [row for row in rows if not row[0].startswith("#")] or rows
         body = rows[len(rows) // 2 :]
         split = [row for row in body if len(row) > 1]
         if delimiter == " ":
+            # Names hold spaces too.
             split = [row for row in split if all(map(numbers.is_number, row[-2:]))]
         if split and 2 * len(split) >= len(body):
             return delimiter
@@ -129,9 +141,10 @@ class Table:
         width = max(len(row.cells) for row in self.rows)
         while len(self.rows) > 1:
             first = self.rows[0].cells
-            if any(map(numbers.is_number, first)) or sum(map(bool, first)) > (width == 1):
-                if any(map(numbers.is_number, first + self.rows[1].cells)) or len(first) >= width:
-                    break
+            is_lone_text = sum(map(bool, first)) == 1 < width and not numbers.is_number(first[-1])
+            is_above_header = not any(map(numbers.is_number, first + self.rows[1].cells))
+            if not (is_lone_text or (is_above_header and len(first) < width)):
+                break
             del self.rows[0]
 
     def is_chosen(self, *roles: str) -> bool:

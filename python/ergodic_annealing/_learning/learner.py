@@ -54,6 +54,8 @@ class Learner(Generic[S]):
         A seed or a NumPy generator.
     """
 
+    _study: Study | None = None
+
     def __init__(
         self,
         problem: BuiltIn[S],
@@ -69,7 +71,6 @@ class Learner(Generic[S]):
 
     def _set_up(self, problem: BuiltIn[S], prior: Floats | None, seed: int) -> None:
         self._problem, self._lock = problem, threading.RLock()
-        self._study: Study | None = None
         costs = None if prior is None else problem._sign * prior
         self._engine = _core.Learner(problem._space(), costs, seed)
 

@@ -86,7 +86,7 @@ class Session:
             yield fields
 
     def header(self) -> dict[str, bytes]:
-        rows = {name: value for name, value in self._rows("the entry", "SELECT * FROM header")}
+        rows = {row[0]: row[1] for row in self._rows("the entry", "SELECT * FROM header")}
         if rows.pop("names", None) != " ".join(sorted(rows)).encode():
             raise _DamageError("part of its header is missing")
         return rows
@@ -107,8 +107,9 @@ class Session:
         """Check the whole file, the events behind the snapshot too."""
         if (verdict := self.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise _DamageError(verdict)
-        for _ in self.events(0):
-            pass
+        count = sum(1 for _ in self.events(0))
+        if self.execute("SELECT 1 FROM snapshot WHERE events > ?", count).fetchone():
+            raise _DamageError("it holds fewer events than it did")
 
     def append(self, number: int, event: Event) -> None:
         blobs = event.parts.astype("<i8").tobytes(), event.values.astype("<f8").tobytes()

@@ -16,12 +16,13 @@ from .base import BuiltIn
 
 def _proposal(matrix: Any, count: int) -> _specs.Proposal:
     if not _arrays.is_sparse(matrix):
-        matrix = _arrays.floats(matrix, "proposal")
+        matrix = _arrays.as_array(matrix, "proposal")
     if matrix.shape != (count, count):
         raise ValueError(f"proposal must have shape {count, count}, not {matrix.shape}")
     if _arrays.is_sparse(matrix):
         moves, values = _arrays.sparse_entries(matrix, "proposal")
     else:
+        matrix = _arrays.floats(matrix, "proposal")
         moves, values = np.argwhere(matrix != 0), matrix[matrix != 0]
     for row in np.flatnonzero(~(values >= 0))[:1]:
         raise ValueError(

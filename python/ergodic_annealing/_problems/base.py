@@ -22,7 +22,7 @@ from .._specs import Parts
 S = TypeVar("S")
 
 
-class BuiltIn(ABC, Generic[S]):
+class BuiltIn(_arrays.Unpickled, ABC, Generic[S]):
     #: Turns the problem's own numbers into costs: -1 where they are payoffs.
     _sign: ClassVar[float] = 1.0
     #: What an unobserved part costs when there is no prior. It is hopeful, so the part gets tried.
@@ -42,13 +42,6 @@ class BuiltIn(ABC, Generic[S]):
     def _value(self, parts: Parts) -> float:
         # An exact sum does not depend on the order of the edges.
         return math.fsum(self._values_of(parts).tolist())
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Unpickled arrays are writeable again.
-        for value in state.values():
-            if isinstance(value, np.ndarray):
-                _arrays.frozen(value)
-        self.__dict__.update(state)
 
     def _require_costs(self) -> None:
         if not self._is_known():
@@ -120,7 +113,7 @@ class BuiltIn(ABC, Generic[S]):
 
     @abstractmethod
     def _parts(self, solution: Any, known: bool = False) -> Parts:
-        """Check a solution and list its parts, in the caller's order. `known` allows reading costs."""
+        """Check a solution, and list its parts as the caller does. `known` lets it read costs."""
 
     @abstractmethod
     def _solution(self, parts: Parts) -> S: ...

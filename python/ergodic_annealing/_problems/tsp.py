@@ -171,7 +171,7 @@ class TSP(BuiltIn[Tour]):
         return problem
 
     def _with_ends(self, closed: bool | None, first: Hashable, last: Hashable) -> "TSP":
-        """The same costs on another kind of route. The ends are labels, even if they are numbers."""
+        """The same costs on another kind of route. The ends are labels, even if numbers."""
         first, last = (
             None if end is None else int(_labels.look_up([end], self._labels, "the stop")[0])
             for end in (first, last)

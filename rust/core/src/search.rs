@@ -16,10 +16,6 @@ use crate::{Error, Rng, Status, Stop, Watch};
 /// A smaller relative gain than this does not count as progress.
 const PROGRESS: f64 = 2e-5;
 
-pub fn param(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// Moves, summed over the chains.
@@ -37,8 +33,8 @@ pub(crate) trait Chain: Walk + Send {
     /// Whether this epoch's share of work is done.
     fn is_due(&self) -> bool;
 
-    /// Lets `best` take whatever is better here.
-    fn share(&mut self, best: &mut Self::Best);
+    /// Lets `best` take whatever is better here. `hurried` says that the run is over, and late.
+    fn share(&mut self, best: &mut Self::Best, hurried: bool);
 
     fn value(&self, best: &Self::Best) -> f64;
 
@@ -159,6 +155,7 @@ pub(crate) fn run<C: Chain>(
             Some(pool) => run_together(pool, &mut workers, &best, watch),
             None => workers[0].run_epoch(&best, watch),
         }
-        workers.iter_mut().for_each(|worker| worker.chain.share(&mut best));
+        let hurried = watch.stop().is_some();
+        workers.iter_mut().for_each(|worker| worker.chain.share(&mut best, hurried));
     }
 }

@@ -103,7 +103,7 @@ fn node_sets_follow_the_softmax_under_metropolis_and_macau() {
     for (arcs, directed) in [(8, true), (9, true), (8, false)] {
         // The ergodic conjecture, then the asymptotic one. Sampling error is about a third of the tolerance.
         for (size, tolerance) in [([1, 200_000], 0.012), ([4000, 150], 0.04)] {
-            for beta in [BETA, 1.6 * BETA] {
+            for beta in [BETA, 2.0 * BETA] {
                 let known = node_set_distance(arcs, directed, beta, size, |_| Known(&COSTS));
                 for distance in [known, node_set_distance(arcs, directed, beta, size, learned)] {
                     assert_eq!(

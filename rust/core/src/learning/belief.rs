@@ -4,9 +4,8 @@ use super::evidence::{Datum, Evidence};
 use super::model::{Model, product};
 use super::sampler::TAILS;
 use super::space::Pair;
+use crate::Watch;
 use crate::costs::{Moments, Part};
-use crate::search::param;
-use crate::{Rng, Watch};
 
 /// A mean cost, and the standard deviation of the belief about it.
 #[derive(Clone, Copy, Debug)]
@@ -19,20 +18,20 @@ const UNKNOWN: Estimate = Estimate { mean: f64::NAN, sd: f64::INFINITY };
 
 /// A Gaussian on the model's scale.
 #[derive(Clone, Copy)]
-struct Posterior {
-    mean: f64,
-    variance: f64,
+pub(super) struct Posterior {
+    pub mean: f64,
+    pub variance: f64,
 }
 
 pub(super) struct Belief {
-    evidence: Evidence,
+    pub evidence: Evidence,
     samples: Vec<Model>,
     /// By part id; NaN where there is no such part.
-    posteriors: Vec<Posterior>,
+    pub posteriors: Vec<Posterior>,
 }
 
 /// Each pair with its datum, if it has one.
-fn with_data<'a>(
+pub(super) fn with_data<'a>(
     pairs: &'a [Pair],
     evidence: &'a Evidence,
 ) -> impl Iterator<Item = (Pair, Option<&'a Datum>)> {
@@ -88,6 +87,19 @@ impl Belief {
             if watch.expired_at(turn) {
                 return None;
             }
+            if evidence.costs == 0 {
+                // The prior alone ranks solutions, and a few draws of the model would only blur it.
+                let hint = |id: usize| {
+                    evidence
+                        .hints
+                        .get(id)
+                        .map_or(0.0, |hint| hint * evidence.hint_spread / evidence.scale.spread)
+                };
+                pair.parts().for_each(|(_, id)| {
+                    posteriors[id] = Posterior { mean: hint(id), variance: 1.0 }
+                });
+                continue;
+            }
             let mut sums = [[0.0; 3]; 2];
             for model in &samples {
                 for (sums, part) in sums.iter_mut().zip(conditional(model, &evidence, pair, datum))
@@ -108,6 +120,10 @@ impl Belief {
         Some(Self { evidence, samples, posteriors })
     }
 
+    pub fn is_mapped(&self) -> bool {
+        self.samples[0].mapped
+    }
+
     fn estimate(&self, posterior: Posterior) -> Estimate {
         let scale = &self.evidence.scale;
         let shifted = scale.shifted_cost(posterior.mean + scale.spread * posterior.variance / 2.0);
@@ -121,11 +137,7 @@ impl Belief {
     pub fn expected_costs(&self) -> Vec<f64> {
         self.posteriors
             .iter()
-            .map(
-                |&part| {
-                    if self.evidence.observed == 0 { f64::NAN } else { self.estimate(part).mean }
-                },
-            )
+            .map(|&part| if self.evidence.costs == 0 { f64::NAN } else { self.estimate(part).mean })
             .collect()
     }
 
@@ -140,7 +152,7 @@ impl Belief {
 
     /// Parts err together through the model, so the total is taken under each of its draws.
     pub fn total(&self, pairs: &[Pair], parts: &[Part]) -> Estimate {
-        if self.evidence.observed == 0 && !parts.is_empty() {
+        if self.evidence.costs == 0 && !parts.is_empty() {
             return UNKNOWN;
         }
         let mut wanted = vec![false; self.posteriors.len()];
@@ -157,49 +169,5 @@ impl Belief {
         }
         let mean = parts.iter().map(|part| self.estimate(self.posteriors[part.id]).mean).sum();
         Estimate { mean, sd: (within + totals.into_iter().collect::<Moments>().variance()).sqrt() }
-    }
-
-    /// Costs lowered by what trying each part could be worth, and blurred by `blur` deviations of
-    /// the costs. `awaited` counts the observations of each part that are still to come.
-    pub fn hopeful_costs(
-        &self,
-        pairs: &[Pair],
-        awaited: &[u32],
-        told: u64,
-        blur: f64,
-        rng: &mut Rng,
-    ) -> Vec<f64> {
-        let scale = &self.evidence.scale;
-        let (pooled, rounds) = (scale.variance(scale.noise, 1.0), told as f64);
-        let boldness = param("Z0", 0.7) + param("Z1", 0.17) * (1.0 + rounds).ln();
-        let (horizon, jitter, doubt) =
-            (param("HOR", 100.0), param("JIT", 0.0), param("DOUBT", 0.0) * rounds / 300.0);
-        let (first, fade) = (param("ZU", 2.0), param("FADE", 8.0));
-        let cv = scale.noise.sqrt() * (1.0 + scale.shift / scale.typical);
-        let eagerness = if self.samples[0].nodes.is_empty() { param("AEAGER", 1.3) } else { (0.5 / cv).clamp(param("EMIN", 0.9), 1.8) };
-        let cap = param("CAP", 1.4);
-        let mut costs = vec![f64::INFINITY; self.posteriors.len()];
-        for (pair, datum) in with_data(pairs, &self.evidence) {
-            for (side, id) in pair.parts() {
-                let Posterior { mean, mut variance } = self.posteriors[id];
-                let (noise, count) =
-                    datum.map_or((pooled, 0.0), |datum| (datum.noises[side], datum.counts[side]));
-                variance += doubt / (1.0 + count).powi(2);
-                variance *= noise / (noise + variance * f64::from(awaited[id]));
-                // Doubt is worth only as much of it as a few observations could clear up.
-                let learnable =
-                    (variance * variance * horizon / (variance * horizon + noise)).sqrt();
-                let chance = if blur > 0.0 || jitter > 0.0 {
-                    rng.normal() * (blur + jitter * learnable)
-                } else {
-                    0.0
-                };
-                let hope = (boldness + first / (1.0 + count + f64::from(awaited[id])).powf(fade))
-                    * learnable;
-                costs[id] =
-                    scale.shifted_cost(mean - eagerness * hope.min(cap / scale.spread) + chance) - scale.shift;
-            }
-        }
-        costs
     }
 }

@@ -1,99 +1,107 @@
-//! Draws from the model's posterior. One chain runs through the whole study, a few sweeps a round.
-//! While the evidence is still growing quickly, fresh chains challenge it: their draws count if
-//! they explain the evidence about as well, and the best one carries on.
+//! Draws from the model's posterior. Two chains run through the whole study, one with a map and one
+//! without, and the one that explains the evidence better is believed. While the evidence is still
+//! growing quickly, chains on fresh maps challenge them, since a folded map seldom unfolds.
+
+use serde::{Deserialize, Serialize};
 
 use super::evidence::Evidence;
 use super::layout;
 use super::model::Model;
 use super::sampler::Sampler;
-use crate::search::param;
 use crate::{Rng, Watch};
 
+/// With fewer observed pairs than this for each node, a map would fit anything.
+const PAIRS_FOR_A_MAP: usize = 4;
+/// Challengers for each e-fold growth of the evidence, and the most in one round.
+const CHALLENGERS: f64 = 6.0;
+const MOST_CHALLENGERS: f64 = 2.0;
+/// Chains that score within this much of the best, for each node, contribute their draws too.
+const MARGIN: f64 = 0.4;
+/// A young chain on a map has not yet settled, and scores worse than it will.
+const MAP_ALLOWANCE: f64 = 12.0;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Ensemble {
+    /// The believed model, then that of the other kind, if there is one.
+    models: Vec<Model>,
+    /// The number of observed costs that it was fitted to.
+    fitted: u64,
+}
+
 struct Chain {
-    /// The last draw is the chain's state.
+    model: Model,
     draws: Vec<Model>,
     /// About minus the log of the marginal likelihood.
     score: f64,
-    mapped: bool,
 }
+
+/// Sweeps to settle, draws to take, and sweeps between them.
+type Length = [usize; 3];
 
 fn run(
     mut model: Model,
     evidence: &Evidence,
-    [settling, draws, spacing]: [usize; 3],
+    [settling, count, spacing]: Length,
     rng: &mut Rng,
     watch: &mut Watch,
 ) -> Option<Chain> {
-    let mapped = model.mapped;
+    let (mut draws, mut score) = (Vec::new(), if model.mapped { -MAP_ALLOWANCE } else { 0.0 });
     let mut sampler = Sampler::new(&mut model, evidence, rng);
     (0..settling).try_for_each(|_| sampler.sweep(watch))?;
-    let mut chain =
-        Chain { draws: Vec::new(), score: if mapped { param("OCCAM", 3.0) } else { 0.0 }, mapped };
-    for _ in 0..draws {
+    for _ in 0..count {
         (0..spacing).try_for_each(|_| sampler.sweep(watch))?;
-        chain.score += sampler.score / draws as f64;
-        chain.draws.push(sampler.model.clone());
+        score += sampler.score / count as f64;
+        draws.push(sampler.model.clone());
     }
-    Some(chain)
+    Some(Chain { model, draws, score })
 }
 
-/// The model to carry on from, and the draws. `growth` is the log of the factor by which the
-/// number of observations has grown since `model` was fitted. More data get fewer sweeps, so the
-/// work does not grow with the study.
-pub(super) fn sample(
-    model: &Model,
-    evidence: &Evidence,
-    growth: f64,
-    thorough: bool,
-    rng: &mut Rng,
-    watch: &mut Watch,
-) -> Option<(Model, Vec<Model>)> {
-    let nodes = model.nodes.len();
-    let sweeps = (param("SWEEPS", 100.0) as usize * nodes.max(20)
-        / (evidence.data.len() + 2 * nodes).max(1))
-    .clamp(4, 16);
-    let settling = (param("SETTLE", 60.0) * growth.min(1.0)) as usize;
-    let plan = if thorough {
-        [settling, 24, sweeps / 3]
-    } else {
-        [settling, sweeps.min(6), sweeps.div_ceil(8)]
-    };
-    let mut chains = vec![run(model.clone(), evidence, plan, rng, watch)?];
-    // With fewer edges than this, any map fits.
-    if nodes > 0 && evidence.data.len() >= param("DENSE", 4.0) as usize * nodes {
-        let wanted = (param("CHAL", 6.0) * growth).min(param("CHALMAX", 2.0))
+impl Ensemble {
+    pub fn new(nodes: usize) -> Self {
+        Self { models: vec![Model::new(nodes)], fitted: 0 }
+    }
+
+    /// The ensemble to carry on from, and the draws. More data get fewer sweeps, so the work does
+    /// not grow with the study. `None` if the watch expired.
+    pub fn sample(
+        &self,
+        evidence: &Evidence,
+        thorough: bool,
+        rng: &mut Rng,
+        watch: &mut Watch,
+    ) -> Option<(Self, Vec<Model>)> {
+        let (nodes, pairs) = (self.models[0].nodes.len(), evidence.data.len());
+        let growth = ((evidence.costs + 1) as f64 / (self.fitted + 1) as f64).ln();
+        let sweeps = (70 * nodes.max(20) / (pairs + 2 * nodes).max(1)).clamp(4, 16);
+        let settling = (60.0 * growth.min(1.0)) as usize;
+        let length = if thorough {
+            [settling, 24, sweeps / 3]
+        } else {
+            [settling, sweeps.min(6), sweeps.div_ceil(8)]
+        };
+        let wanted = (CHALLENGERS * growth).min(MOST_CHALLENGERS)
             + rng.unit()
-            + if thorough { param("CHALBEST", 4.0) } else { 0.0 };
-        if model.mapped && wanted >= 1.0 {
-            chains.push(run(Model::new(nodes), evidence, [12, 6, 1], rng, watch)?);
+            + if thorough { 4.0 } else { 0.0 };
+        let challengers =
+            if nodes > 0 && pairs >= PAIRS_FOR_A_MAP * nodes { wanted as usize } else { 0 };
+
+        let mut chains = Vec::new();
+        for model in self.models.iter().take(if challengers > 0 { 2 } else { 1 }) {
+            chains.push(run(model.clone(), evidence, length, rng, watch)?);
         }
-        for _ in 0..wanted as usize {
+        for _ in 0..challengers {
             let fresh = layout::fresh_model(evidence, nodes, rng, watch)?;
-            chains.push(run(fresh, evidence, [param("BURN", 16.0) as usize, 6, 2], rng, watch)?);
+            chains.push(run(fresh, evidence, [16, 6, 2], rng, watch)?);
         }
+        chains.sort_by(|a, b| a.score.total_cmp(&b.score));
+        let (believed, limit) = (chains[0].model.clone(), chains[0].score + MARGIN * nodes as f64);
+        let mut all = chains.iter().map(|chain| &chain.model).chain(&self.models);
+        let rival = all.find(|model| model.mapped != believed.mapped).cloned();
+        chains.retain(|chain| chain.score <= limit && chain.model.mapped == believed.mapped);
+        let draws = chains.into_iter().flat_map(|chain| chain.draws).collect();
+        Some((
+            Self { models: [believed].into_iter().chain(rival).collect(), fitted: evidence.costs },
+            draws,
+        ))
     }
-    if param("DEBUG", 0.0) > 0.0 && thorough {
-        for c in &chains {
-            let m = c.draws.last().unwrap();
-            eprintln!(
-                "n {} score {:.1} coef {:.2?} soft {:.2} ext {:.2?} eff {:.2?} tau {:.3} rho {:.2} shift {:.3} spread {:.2} cv {:.2}",
-                evidence.observed,
-                c.score,
-                m.coefficients,
-                m.softening,
-                m.extents,
-                m.effect_sizes,
-                m.residual.variance.sqrt(),
-                m.residual.correlation,
-                evidence.scale.shift / evidence.scale.typical,
-                evidence.scale.spread,
-                evidence.scale.noise.sqrt()
-            );
-        }
-    }
-    chains.sort_by(|a, b| a.score.total_cmp(&b.score));
-    let (next, limit) =
-        (chains[0].draws.last()?.clone(), chains[0].score + param("MARGIN", 0.4) * nodes as f64);
-    chains.retain(|chain| chain.score <= limit && chain.mapped == next.mapped);
-    Some((next, chains.into_iter().flat_map(|chain| chain.draws).collect()))
 }

@@ -5,9 +5,9 @@
 
 use super::evidence::{Datum, Evidence};
 use super::model::{AXES, Model, Position, distance};
-use crate::search::param;
 use crate::{Rng, Watch};
 
+const EPOCHS: usize = 80;
 /// The deviation of log distance between points in a square.
 const PLANAR_SPREAD: f64 = 0.7;
 /// The mean distance under the model's prior.
@@ -46,14 +46,12 @@ fn relax(
     let mut map: Vec<Position> =
         (0..nodes).map(|_| [(); AXES].map(|_| 0.5 * rng.normal())).collect();
     let typical = rods.iter().map(|rod| rod.weight).sum::<f64>() / rods.len() as f64;
-    let epochs = param("EPOCHS", 80.0) as usize;
-    let (eta0, eta1) = (param("ETA0", 2.0), param("ETA1", 0.02));
-    for epoch in 0..epochs {
+    for epoch in 0..EPOCHS {
         if watch.expired() {
             return None;
         }
-        let progress = epoch as f64 / epochs as f64;
-        let pull = eta0 * (eta1 / eta0).powf(progress) / typical;
+        let progress = epoch as f64 / EPOCHS as f64;
+        let pull = 2.0 * 0.01f64.powf(progress) / typical;
         if epoch % 4 == 0 {
             rng.shuffle(rods);
         }
@@ -79,7 +77,7 @@ fn relax(
     Some((map, stress))
 }
 
-/// A model on the best of a few fresh maps. `None` if the watch expired.
+/// A model on the better of two fresh maps. `None` if the watch expired.
 pub(super) fn fresh_model(
     evidence: &Evidence,
     nodes: usize,
@@ -91,9 +89,7 @@ pub(super) fn fresh_model(
         if rng.below(2) == 0 { evidence.scale.spread.clamp(0.3, 2.0) } else { PLANAR_SPREAD };
     let kept = if rng.below(4) == 0 { 3 } else { 2 };
     let mut rods = rods(evidence, spread);
-    let maps: Option<Vec<_>> = (0..param("MAPS", 2.0) as usize)
-        .map(|_| relax(&mut rods, nodes, kept, rng, watch))
-        .collect();
+    let maps: Option<Vec<_>> = (0..2).map(|_| relax(&mut rods, nodes, kept, rng, watch)).collect();
     let (map, _) = maps?.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
     let centre: Position = std::array::from_fn(|axis| {
         map.iter().map(|position| position[axis]).sum::<f64>() / nodes as f64

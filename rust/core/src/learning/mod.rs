@@ -8,6 +8,7 @@
 mod belief;
 mod ensemble;
 mod evidence;
+mod exploration;
 mod gaussian;
 mod layout;
 mod model;
@@ -15,17 +16,18 @@ mod positions;
 mod sampler;
 mod scale;
 mod space;
+mod steadying;
 
 use serde::{Deserialize, Serialize};
 
 use self::belief::Belief;
 pub use self::belief::Estimate;
+use self::ensemble::Ensemble;
 use self::evidence::Evidence;
-use self::model::Model;
 use self::space::Pair;
 pub use self::space::Space;
+use self::steadying::Record;
 use crate::costs::{Moments, Part};
-use crate::search::param;
 use crate::{Error, Result, Rng, Watch};
 
 /// Raise this with any change to [`State`] or its meaning: older snapshots are then ignored, and
@@ -34,17 +36,17 @@ const SNAPSHOT_VERSION: u32 = 1;
 
 /// How often a repeat of a pending solution is searched for anew, under ever more blurred costs.
 const ATTEMPTS: u32 = 24;
+/// The steps behind a recommendation, as a multiple of those behind an ask.
+const ANSWER_EFFORT: u64 = 30;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct State {
     events: u64,
     told: u64,
-    moments: Vec<Moments>,
-    model: Model,
-    /// The number of observed costs when the model was last fitted.
-    fitted: u64,
-    /// The two fields above as the last ask left them. They take over when new evidence arrives.
-    next_model: Option<(Model, u64)>,
+    records: Vec<Record>,
+    ensemble: Ensemble,
+    /// The ensemble as the last ask left it. It takes over when new evidence arrives.
+    next_ensemble: Option<Ensemble>,
     /// Asked for, and neither told nor abandoned.
     pending: Vec<Vec<Part>>,
     /// Where the next search starts.
@@ -53,8 +55,7 @@ struct State {
 
 /// A fit to the evidence as it now stands.
 struct Fit {
-    model: Model,
-    observed: u64,
+    ensemble: Ensemble,
     belief: Belief,
 }
 
@@ -81,15 +82,13 @@ fn same(a: &[Part], b: &[Part]) -> bool {
 impl Learner {
     /// `prior` is a guess at each part's cost, in any units.
     pub fn new(space: Space, prior: Option<Vec<f64>>, seed: u64) -> Self {
-        let model = Model::new(space.nodes());
-        let moments = vec![Moments::default(); space.parts()];
+        let records = vec![Record::default(); space.parts()];
         let state = State {
             events: 0,
             told: 0,
-            moments,
-            model,
-            fitted: 0,
-            next_model: None,
+            records,
+            ensemble: Ensemble::new(space.nodes()),
+            next_ensemble: None,
             pending: Vec::new(),
             last_asked: None,
         };
@@ -108,8 +107,8 @@ impl Learner {
         &self.state.pending
     }
 
-    pub fn moments(&self) -> &[Moments] {
-        &self.state.moments
+    pub fn moments(&self) -> impl Iterator<Item = Moments> {
+        self.state.records.iter().map(|record| record.costs)
     }
 
     fn stream(&self, purpose: u64, turn: u64) -> Rng {
@@ -118,16 +117,16 @@ impl Learner {
 
     fn fit(&self, thorough: bool, watch: &mut Watch) -> Result<Fit> {
         let evidence =
-            Evidence::new(&self.space, &self.pairs, &self.state.moments, self.prior.as_deref());
-        let observed: u64 = self.state.moments.iter().map(|part| part.count).sum();
-        let growth = ((observed + 1) as f64 / (self.state.fitted + 1) as f64).ln();
-        let mut rng = self.stream(1, observed);
-        let (model, samples) =
-            ensemble::sample(&self.state.model, &evidence, growth, thorough, &mut rng, watch)
-                .ok_or_else(|| watch.interruption())?;
+            Evidence::new(&self.space, &self.pairs, &self.state.records, self.prior.as_deref());
+        let mut rng = self.stream(1, evidence.costs);
+        let (ensemble, samples) = self
+            .state
+            .ensemble
+            .sample(&evidence, thorough, &mut rng, watch)
+            .ok_or_else(|| watch.interruption())?;
         let belief = Belief::new(&self.pairs, evidence, samples, watch)
             .ok_or_else(|| watch.interruption())?;
-        Ok(Fit { model, observed, belief })
+        Ok(Fit { ensemble, belief })
     }
 
     fn search(
@@ -155,8 +154,14 @@ impl Learner {
         let mut attempt = 0;
         let solution = loop {
             let blur = if attempt == 0 { 0.0 } else { 0.02 * 1.4f64.powi(attempt as i32) };
-            let costs =
-                fit.belief.hopeful_costs(&self.pairs, &awaited, self.state.told, blur, &mut rng);
+            let costs = exploration::hopeful_costs(
+                &fit.belief,
+                &self.pairs,
+                &awaited,
+                self.state.told,
+                blur,
+                &mut rng,
+            );
             let solution = match self.space {
                 // Ruling the pending actions out is simpler than blurring.
                 Space::Actions(_) => {
@@ -177,7 +182,7 @@ impl Learner {
 
     pub fn record_ask(&mut self, solution: Vec<Part>, watch: &mut Watch) -> Result<()> {
         let fit = self.quick_fit(watch)?;
-        self.state.next_model = Some((fit.model.clone(), fit.observed));
+        self.state.next_ensemble = Some(fit.ensemble.clone());
         self.quick = Some(fit);
         self.state.last_asked = Some(solution.clone());
         self.state.pending.push(solution);
@@ -188,10 +193,10 @@ impl Learner {
     /// Costs of single parts, as in a log. NaN is a part that went unmeasured.
     pub fn record_costs(&mut self, parts: &[Part], costs: &[f64]) {
         for (part, &cost) in parts.iter().zip(costs).filter(|pair| !pair.1.is_nan()) {
-            self.state.moments[part.id].add(cost);
+            self.state.records[part.id].add(cost);
         }
-        if let Some(next) = self.state.next_model.take() {
-            (self.state.model, self.state.fitted) = next;
+        if let Some(next) = self.state.next_ensemble.take() {
+            self.state.ensemble = next;
         }
         (self.quick, self.thorough) = (None, None);
         self.state.events += 1;
@@ -229,12 +234,7 @@ impl Learner {
     pub fn best(&mut self, watch: &mut Watch) -> Result<Vec<Part>> {
         self.answer(watch, |learner, belief, watch| {
             let mut rng = learner.stream(3, learner.state.told);
-            learner.search(
-                &belief.ranking_costs(),
-                param("BESTEFFORT", 20.0) as u64,
-                &mut rng,
-                watch,
-            )
+            learner.search(&belief.ranking_costs(), ANSWER_EFFORT, &mut rng, watch)
         })
     }
 
@@ -259,8 +259,7 @@ impl Learner {
             return false;
         };
         let Ok(state) = postcard::from_bytes::<State>(rest) else { return false };
-        let fits = state.moments.len() == self.space.parts()
-            && state.model.nodes.len() == self.space.nodes();
+        let fits = state.records.len() == self.space.parts();
         if fits {
             (self.state, self.quick, self.thorough) = (state, None, None);
         }

@@ -9,7 +9,10 @@ use crate::Watch;
 
 const BOTH: [f64; 2] = [1.0; 2];
 const SOFTENINGS: std::ops::Range<f64> = 0.005..10.0;
-const LEAST_EXTENT: f64 = 0.02;
+/// An axis that has shrunk to nothing could never grow back.
+const LEAST_EXTENTS: Position = [1.0, 0.5, 0.15, 0.15];
+/// The share of moves that are jumps.
+const JUMPS: f64 = 0.1;
 
 /// What one edge says of where a node is: how remote it should be from `other`.
 #[derive(Clone, Copy)]
@@ -71,7 +74,7 @@ impl Sampler<'_> {
         };
         self.score += prior(from) - AXES as f64 / 2.0
             + (here.root_determinant() * extents.iter().product::<f64>()).ln();
-        if self.rng.unit() < self.p[4] {
+        if self.rng.unit() < JUMPS {
             let to = extents.map(|extent| extent * self.rng.normal());
             let change = self.expand(springs, to, false).0 - prior(to) - (energy - prior(from));
             return self.accepts(change).then_some(to);
@@ -114,11 +117,10 @@ impl Sampler<'_> {
         }
         self.align_axes();
         // The first axis sets the unit of length.
-        for axis in 1..AXES {
+        for (axis, least) in LEAST_EXTENTS.into_iter().enumerate().skip(1) {
             let squares = self.model.nodes.iter().map(|node| node.position[axis].powi(2)).sum();
-            self.model.extents[axis] = self
-                .draw_deviation(squares, LEAST_EXTENT)
-                .clamp(self.p[5 + usize::from(axis > 1)], 1.0);
+            self.model.extents[axis] =
+                self.draw_deviation(squares, 0.0).clamp(least, 1.0);
         }
         Some(())
     }
@@ -151,7 +153,7 @@ impl Sampler<'_> {
         } else {
             trial.extents[axis] *= factor;
             trial.nodes.iter_mut().for_each(|node| node.position[axis] *= factor);
-            (self.p[5 + usize::from(axis > 1)]..1.0).contains(&trial.extents[axis])
+            (LEAST_EXTENTS[axis]..1.0).contains(&trial.extents[axis])
         };
         if !allowed {
             return;

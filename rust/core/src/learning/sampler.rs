@@ -4,11 +4,13 @@ use super::evidence::{Datum, Evidence, UNSEEN};
 use super::gaussian::Quadratic;
 use super::model::{Model, Residual, product};
 use crate::chain::{Proposal, accepts};
-use crate::search::param;
 use crate::{Rng, Watch};
 
 /// The degrees of freedom of the residuals' Student t.
 pub(super) const TAILS: f64 = 6.0;
+
+/// The residual variance is seldom believed to be much below this, over the number of data.
+const LEAST_DOUBT: f64 = 0.01;
 
 /// A datum under the current model.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +29,6 @@ pub(super) struct Sampler<'a> {
     pub rng: &'a mut Rng,
     /// After a sweep: the energy of the data, plus Laplace's charge for each fitted parameter.
     pub score: f64,
-    pub p: [f64; 7],
 }
 
 fn dimensions(variances: [f64; 2]) -> f64 {
@@ -39,23 +40,7 @@ impl<'a> Sampler<'a> {
         let term =
             |datum: &Datum| Term { remoteness: model.remoteness(datum.nodes), ..Term::default() };
         let terms = evidence.data.iter().map(term).collect();
-        let mut sampler = Self {
-            model,
-            evidence,
-            terms,
-            scratch: Vec::new(),
-            rng,
-            score: 0.0,
-            p: [
-                param("SLOPE", 1.5),
-                param("SLOPEP", 1.0),
-                param("FLOOR", 0.01),
-                param("TAUP", 0.5),
-                param("JUMP", 0.1),
-                param("EXT1", 0.5),
-                param("EXT2", 0.15),
-            ],
-        };
+        let mut sampler = Self { model, evidence, terms, scratch: Vec::new(), rng, score: 0.0 };
         sampler.refresh_misfits();
         sampler
     }
@@ -82,11 +67,11 @@ impl<'a> Sampler<'a> {
     }
 
     fn draw_coefficients(&mut self) {
-        let (slope, trust) = (if self.model.mapped { self.p[0] } else { 0.0 }, 0.7);
-        // Relative to the current values, since the terms hold misfits.
+        let (slope, trust) = (if self.model.mapped { 1.5 } else { 0.0 }, 0.7);
+        // Priors, relative to the current values, since the terms hold misfits.
         let current = self.model.coefficients;
         let means = [-current[0], slope - current[1], trust - current[2]];
-        let mut quadratic = Quadratic::prior(means, [0.25, self.p[1], 4.0]);
+        let mut quadratic = Quadratic::prior(means, [0.25, 1.0, 4.0]);
         for (term, datum) in self.terms.iter().zip(&self.evidence.data) {
             let features = [[1.0; 2], [term.remoteness; 2], datum.hints];
             for row in 0..3 {
@@ -148,8 +133,8 @@ impl<'a> Sampler<'a> {
 
     fn residual_energy(&self, residual: Residual) -> f64 {
         // The doubt about the model must not vanish, and with few data it is taken to be large.
-        let mut energy = self.p[2] / residual.variance + residual.variance / 2.0
-            - self.p[3] * residual.variance.ln();
+        let mut energy = LEAST_DOUBT / residual.variance + residual.variance / 2.0
+            - 0.5 * residual.variance.ln();
         let pairs = self.terms.chunks(4).zip(self.evidence.data.chunks(4));
         for (terms, data) in pairs {
             // One logarithm for four data.

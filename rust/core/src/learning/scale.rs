@@ -5,10 +5,11 @@
 //! is taken from the data, so units do not matter.
 
 use crate::costs::Moments;
-use crate::search::param;
 
 /// Candidate shifts, as multiples of a typical cost.
 const SHIFTS: [f64; 8] = [0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
+/// How many of a part's own observations the pooled noise is worth.
+pub(super) const POOLING: f64 = 15.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
@@ -19,6 +20,7 @@ pub(super) struct Scale {
     /// The squared coefficient of variation of one observation, pooled over parts.
     pub noise: f64,
     pub typical: f64,
+    pub linear: bool,
 }
 
 fn median(mut values: Vec<f64>) -> Option<f64> {
@@ -64,13 +66,10 @@ impl Scale {
         } else {
             let repeated: Vec<&Moments> = observed.iter().filter(|part| part.count > 1).collect();
             let least = if low <= 0.0 { -1.5 * low + 0.03 * typical } else { 0.0 };
+            // Each larger shift must fit clearly better than the one before.
             let score = |(rank, share): (usize, &f64)| {
                 let shift = least + share * typical;
-                (
-                    log_likelihood(&repeated, shift, typical)
-                        - param("SHIFTPEN", 2.0) * rank as f64,
-                    shift,
-                )
+                (log_likelihood(&repeated, shift, typical) - 2.0 * rank as f64, shift)
             };
             SHIFTS
                 .iter()
@@ -97,13 +96,13 @@ impl Scale {
         // Until parts are seen twice, guess that a fair share of what varies is noise.
         let noise = (squares + 2.0 * 0.3 * between) / (freedom + 2.0);
         let spread = (between + noise / observed.len().max(1) as f64).sqrt().max(1e-12);
-        Self { shift, centre: logs.mean, spread, noise, typical }
+        Self { shift, centre: logs.mean, spread, noise, typical, linear }
     }
 
     /// A part's own squared coefficient of variation, shrunk towards the pooled one.
-    pub fn noise_of(&self, part: &Moments, weight: f64) -> f64 {
+    pub fn noise_of(&self, part: &Moments) -> f64 {
         let (squares, freedom) = scatter(part, self.shift);
-        (squares + weight * self.noise) / (freedom + weight)
+        (squares + POOLING * self.noise) / (freedom + POOLING)
     }
 
     /// The variance, on this scale, of the mean of `count` observations.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::costs::Part;
-use crate::search::{Effort, param};
+use crate::search::Effort;
 use crate::steiner::{self, Network};
 use crate::tsp::{self, Metric, Route};
 use crate::{Error, NONE, Result, Rng, Watch};
@@ -31,7 +31,7 @@ pub(super) struct Pair {
 impl Pair {
     /// Each part's side and id.
     #[inline]
-    pub fn parts(self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn parts(self) -> impl Iterator<Item = (usize, usize)> + Clone {
         (0..1 + usize::from(self.ids[1] != NONE)).map(move |side| (side, self.ids[side] as usize))
     }
 }
@@ -146,7 +146,7 @@ impl Space {
                     *route,
                     metric,
                     start.as_deref(),
-                    steps((param("KICKS", 0.4) * route.cities as f64) as usize + 1),
+                    steps(4 + route.cities / 4),
                     rng,
                     watch,
                 );

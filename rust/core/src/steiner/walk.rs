@@ -96,13 +96,14 @@ impl<C: CostSource> Annealable for NodeSetWalk<'_, C> {
         let (per_node, most) = match (self.tree.is_incremental(), C::LEARNS) {
             (true, false) => (6000, 100_000_000),
             (true, true) => (6000, 4_000_000_000 / size),
-            (false, _) => (2000, 1_000_000_000 / size),
+            (false, false) => (5000, 500_000_000 / size),
+            (false, true) => (2000, 200_000_000 / size),
         };
         Pace {
             steps: (per_node * optional).min(most).max(100),
             neighbours: optional + 1,
-            hot_share: 0.2,
-            cold_share: 0.02,
+            hot_share: 0.12,
+            cold_share: 0.01,
             batch: self.costs.batch(self.tree.network.nodes).min((50_000 / size).max(1)),
         }
     }

@@ -114,7 +114,9 @@ impl<C: CostSource> TourWalk<C> {
             let (inside, outside) = (j - i, self.gaps - (j - i));
             return match (route.closed, route.symmetric) {
                 (true, true) => (inside.min(outside) > 1).then_some(Move::Reverse(i, j)),
-                (true, false) if first > second => (outside > 1).then_some(Move::ReverseOutside(i, j)),
+                (true, false) if first > second => {
+                    (outside > 1).then_some(Move::ReverseOutside(i, j))
+                }
                 _ => (inside > 1).then_some(Move::Reverse(i, j)),
             };
         }
@@ -129,7 +131,8 @@ impl<C: CostSource> TourWalk<C> {
         let proposed = self.draw(&route, moves, rng)?;
         self.proposed = proposed;
         // A table of known costs is full, so either id of an edge will do.
-        let (ids, costs) = (&Route { symmetric: route.symmetric && C::LEARNS, ..route }, &mut self.costs);
+        let (ids, costs) =
+            (&Route { symmetric: route.symmetric && C::LEARNS, ..route }, &mut self.costs);
         if C::LEARNS && matches!(proposed, Move::Insert(..)) {
             // An insertion can take back an edge that it drops, so settle those before any is read.
             proposed.for_each_change(&self.stops, route.symmetric, |old, _| {
@@ -170,7 +173,11 @@ impl<C: CostSource> Walk for TourWalk<C> {
     #[inline(always)]
     fn propose(&mut self, rng: &mut Rng) -> Result<Option<Proposal>> {
         if self.plain {
-            return Ok(self.propose_on(Route::closed(self.route.cities, true), Moves::Reversal, rng));
+            return Ok(self.propose_on(
+                Route::closed(self.route.cities, true),
+                Moves::Reversal,
+                rng,
+            ));
         }
         // By value, since lending the generator out would keep it in memory on the path above too.
         let proposal;

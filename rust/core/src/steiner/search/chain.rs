@@ -8,12 +8,16 @@ use super::graph::{Arc, Graph};
 use super::moves::{Mover, Workshop};
 use super::tree::Tree;
 use crate::chain::{Proposal, Walk};
-use crate::search::{Chain, param};
+use crate::search::Chain;
 use crate::{NONE, Result, Rng, Watch};
 
 /// Each cycle cools in this many stages, of one or more epochs.
 const STAGES: u64 = 8;
 const EPOCH_WORK: u64 = 400_000;
+/// Work for each node of the tree. Later cycles are longer.
+const FIRST_CYCLE: f64 = 1000.0;
+/// About where a cycle starts, as a share of the tree's mean edge cost.
+const TEMPERATURE: f64 = 0.1;
 
 #[derive(Clone, Debug)]
 pub(super) struct Best {
@@ -130,12 +134,16 @@ impl<'a> TreeChain<'a> {
             }
         }
         let members = self.tree.members.len() as f64;
-        let growth = 1.5f64.powi(self.cycles.min(param("GROW", 12.0) as u32) as i32);
-        self.cycle_length = (param("LEN", 1000.0) * members * growth) as u64;
+        let growth = 1.5f64.powi(self.cycles.min(12) as i32);
+        self.cycle_length = (FIRST_CYCLE * members * growth) as u64;
+        if self.cycles == 0 {
+            // This one only gives the first bound a tree to compare with.
+            self.cycle_length = self.cycle_length.min(EPOCH_WORK + size);
+        }
         self.first_temperature = if self.cycles == 0 {
             0.0
         } else {
-            param("ST", 0.1) * (2.0 * rng.unit() - 1.0).exp() * self.own.value / members
+            TEMPERATURE * (2.0 * rng.unit() - 1.0).exp() * self.own.value / members
         };
         Some(())
     }
@@ -195,7 +203,7 @@ impl Chain for TreeChain<'_> {
         self.shop.work >= self.due_at
     }
 
-    fn share(&mut self, best: &mut Best) {
+    fn share(&mut self, best: &mut Best, _hurried: bool) {
         self.save();
         if self.value.is_finite() {
             // Sums of changes drift.

@@ -3,7 +3,12 @@
 use super::graph::{Edge, TIED};
 use crate::Watch;
 use crate::disjoint_sets::DisjointSets;
-use crate::search::param;
+
+/// How much of its last direction a step keeps, and how far the steps' ceiling falls in all.
+const INERTIA: f64 = 0.85;
+const DECAY: f64 = 0.005;
+/// The most of a time limit that the ascent takes.
+const TIME_SHARE: f64 = 0.2;
 
 /// The node that a 1-tree leaves out of its spanning tree and joins by two edges: the last one,
 /// which is the depot if there is one.
@@ -113,14 +118,11 @@ pub(super) fn penalties(
     let mut tree = OneTree::default();
     let (mut current, mut direction) = (vec![0; nodes], vec![0.0; nodes]);
     let mut best = (f64::NEG_INFINITY, current.clone());
-    let (inertia, decay, share) =
-        (param("INERTIA", 0.85), param("DECAY", 0.005), param("SHARE", 0.2));
-    let (up, down, top) = (param("UP", 1.2), param("DOWN", 0.9), param("TOP", 4.0));
-    let (mut size, mut previous) = (step / top, f64::NEG_INFINITY);
+    let (mut size, mut previous) = (step / 4.0, f64::NEG_INFINITY);
     for round in 0..rounds {
         // Under a tight time limit the clock hurries the ascent, to leave time for the search.
         let progress = (round as f64 / rounds as f64)
-            .max(watch.share_used().map_or(0.0, |used| (used - 0.1) / share));
+            .max(watch.share_used().map_or(0.0, |used| (used - 0.1) / TIME_SHARE));
         let Some(bound) = tree.solve(edges, &current, watch) else { break };
         if bound > best.0 {
             best.0 = bound;
@@ -130,17 +132,14 @@ pub(super) fn penalties(
             break;
         }
         // The step follows the bound's fortunes, under a ceiling that falls.
-        size = (size * if bound > previous { up } else { down })
-            .min(top * step * decay.powf(progress));
+        size = (size * if bound > previous { 1.2 } else { 0.9 })
+            .min(4.0 * step * DECAY.powf(progress));
         previous = bound;
         for node in 0..nodes {
             direction[node] =
-                inertia * direction[node] + (1.0 - inertia) * tree.degrees[node] as f64;
+                INERTIA * direction[node] + (1.0 - INERTIA) * tree.degrees[node] as f64;
             current[node] += (size * direction[node]) as i64;
         }
-    }
-    if param("DEBUG", 0.0) > 1.0 {
-        eprintln!("bound {:e}", best.0);
     }
     best.1
 }

@@ -32,7 +32,8 @@ pub(super) fn relax(graph: &mut Graph, watch: &mut Watch) -> Option<Vec<Edge>> {
             done[column] = true;
             let (from, mut least) = (rows[column], (i64::MAX, true, n));
             for to in (0..n).filter(|&to| !done[to]) {
-                slacks[to] = slacks[to].min((costs[from * n + to] - exits[from] - entrances[to], column));
+                slacks[to] =
+                    slacks[to].min((costs[from * n + to] - exits[from] - entrances[to], column));
                 // Among ties, a free column ends the search.
                 least = least.min((slacks[to].0, rows[to] != n, to));
             }

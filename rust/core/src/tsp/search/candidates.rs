@@ -4,8 +4,9 @@
 use super::graph::{Edge, Graph, MISSING, TIED};
 use super::{ascent, greedy, neighbours};
 use crate::adjacency::Adjacency;
-use crate::search::param;
 use crate::{NONE, Rng, Watch};
+
+const MOST_ROUNDS: usize = 250;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Candidate {
@@ -109,8 +110,8 @@ impl Candidates {
         let nodes = graph.nodes();
         // Penalties change which edges are cheapest, and a small matrix is quick to read again.
         let passes = if graph.is_spatial() || nodes > 1000 { 1 } else { 2 };
-        let step = typical_gap(nodes, &edges) * param("STEP", 1.0);
-        let rounds = rounds.min(param("ROUNDS", 250.0) as usize).min(50 + 3_000_000 / nodes);
+        let step = typical_gap(nodes, &edges);
+        let rounds = rounds.min(MOST_ROUNDS).min(50 + 3_000_000 / nodes);
         for pass in 0..passes {
             if pass > 0 {
                 edges = neighbours::sparse_edges(graph, None, watch)?;
@@ -133,9 +134,9 @@ impl Candidates {
         let regret = typical_gap(nodes, &edges);
         let mut ranked = rank(nodes, &mut edges, watch)?;
         drop(edges);
-        let wanted =
-            if graph.route.symmetric { param("K", 5.0) } else { param("KA", 6.0) } as usize;
-        let (far, gap) = (param("Q", 3.0) as usize, (param("QG", 1.0) * regret) as i64);
+        // Small problems can afford longer lists, and have fewer other ways to a missing edge.
+        let wanted = if !graph.route.symmetric || nodes <= 150 { 9 } else { 5 };
+        let (far, gap) = (3, regret as i64);
         // For each node: how many candidates it has, and the dearest one's cost.
         let (mut taken, mut chosen, mut kept) =
             (vec![(0, i64::MIN); nodes], Vec::new(), Vec::new());

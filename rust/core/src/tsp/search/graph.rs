@@ -23,6 +23,8 @@ pub(super) struct Edge {
 
 pub(super) struct Graph<'a> {
     pub route: Route,
+    /// Whether all edges cost the same, so that all tours do.
+    pub is_flat: bool,
     metric: Metric<'a>,
     /// The caller's number for each city here, and their coordinates in this order. Both are
     /// empty where cities keep their numbers.
@@ -66,7 +68,7 @@ fn ceiling(route: Route, metric: &Metric, watch: &mut Watch) -> Option<f64> {
         }
         typical.extend(smallest.is_finite().then_some(smallest));
     }
-    let needed = typical.into_iter().fold(-lowest, f64::max);
+    let needed = typical.into_iter().fold(lowest.abs(), f64::max);
     // Go up through the magnitudes that occur, until a gap of nine decimal orders.
     let mut top = (needed.to_bits() >> 52) as usize;
     while let Some(next) = (top + 1..(top + 31).min(2047)).rfind(|&exponent| exponents[exponent]) {
@@ -74,6 +76,17 @@ fn ceiling(route: Route, metric: &Metric, watch: &mut Watch) -> Option<f64> {
     }
     let clamped = exponents[top + 1..2047].contains(&true);
     Some(f64::from_bits((top as u64 + 1) << 52) * if clamped { 2.0 * cities as f64 } else { 1.0 })
+}
+
+fn is_flat(metric: &Metric) -> bool {
+    match *metric {
+        Metric::Matrix { costs, cities } => costs[1..]
+            .chunks(cities + 1)
+            .all(|run| run[..cities].iter().all(|&cost| cost == costs[1])),
+        Metric::Points { coordinates, dimensions, .. } => {
+            coordinates.chunks(dimensions).all(|point| point == &coordinates[..dimensions])
+        }
+    }
 }
 
 impl<'a> Graph<'a> {
@@ -121,6 +134,7 @@ impl<'a> Graph<'a> {
             (route.cities + usize::from(!route.closed)) * if route.symmetric { 1 } else { 2 };
         Some(Self {
             route,
+            is_flat: is_flat(&metric),
             metric,
             renumbering,
             coordinates,

@@ -9,9 +9,9 @@ use super::candidates::Candidates;
 use super::exchange::{Cuts, sequential};
 use super::graph::{Graph, TIED};
 use super::tour::Tour;
-use crate::search::param;
 
-const MOST_EDGES: usize = 50;
+/// The most edges that one chain removes.
+const MOST_EDGES: usize = 29;
 /// The edges that one stretch removes.
 const STRETCH: usize = 2;
 
@@ -24,7 +24,6 @@ pub(super) struct LinKernighan<'a> {
     cuts: Cuts,
     /// The ways in which this stretch could end, with the gain so far.
     endings: Vec<(i64, [u32; 2 * STRETCH])>,
-    depths: [usize; 1],
     /// How many path ends have been tried.
     pub work: u64,
 }
@@ -48,7 +47,6 @@ impl<'a> LinKernighan<'a> {
             settled: Cuts::default(),
             cuts: Cuts::default(),
             endings: Vec::new(),
-            depths: [param("DM", 30.0) as usize],
             work: 0,
         }
     }
@@ -70,7 +68,7 @@ impl<'a> LinKernighan<'a> {
             self.settled.add(&tour.sequence, tour.links.len(), &self.ends[..count]);
             let found = self.stretch(tour, count, gain);
             count += 2 * STRETCH;
-            if found.is_some() || count >= 2 * self.depths[0] {
+            if found.is_some() || count == 2 * MOST_EDGES {
                 break found;
             }
             let Some(gained) = self.best_ending(tour, count) else { break None };

@@ -10,6 +10,7 @@ mod exchange;
 mod graph;
 mod greedy;
 mod kdtree;
+mod kick;
 mod lin_kernighan;
 mod merge;
 mod neighbours;

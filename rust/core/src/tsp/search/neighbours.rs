@@ -3,7 +3,10 @@
 use super::graph::{Edge, Graph, MISSING, TIED};
 use super::kdtree::KdTree;
 use crate::Watch;
-use crate::search::param;
+
+/// Neighbours in any direction, beside those in each orthant; and neighbours in a matrix.
+const NEAREST: usize = 8;
+const CHEAPEST: usize = 12;
 
 /// Each edge once, ties included. `None` if the watch expired.
 pub(super) fn sparse_edges(
@@ -13,7 +16,7 @@ pub(super) fn sparse_edges(
 ) -> Option<Vec<Edge>> {
     let mut lists = Lists { starts: vec![0], nodes: Vec::new(), edges: graph.ties() };
     let Some(tree) = tree else { return lists.scan(graph, watch) };
-    let mut query = tree.query(param("NEAR", 8.0) as usize);
+    let mut query = tree.query(NEAREST);
     for node in 0..graph.route.cities as u32 {
         if watch.expired_at(node as usize) {
             return None;
@@ -50,7 +53,7 @@ impl Lists {
     /// Without coordinates: each node's cheapest edges, and a spanning tree to join the clusters.
     /// One pass finds both, by visiting the nodes in the order of Prim's algorithm.
     fn scan(mut self, graph: &Graph, watch: &mut Watch) -> Option<Vec<Edge>> {
-        let (nodes, wanted) = (graph.nodes(), param("NEARM", 10.0) as usize);
+        let (nodes, wanted) = (graph.nodes(), CHEAPEST);
         let mut chosen: Vec<Vec<u32>> = vec![Vec::new(); nodes];
         let mut links = vec![(i64::MAX, 0); nodes];
         let mut cheapest: Vec<(i64, u32)> = Vec::new();

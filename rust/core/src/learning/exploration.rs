@@ -1,0 +1,60 @@
+//! Optimism: the costs on which the next trial is chosen.
+//!
+//! Each part is taken to be some deviations cheaper than it is believed to be. A part that is
+//! known well gains little, so doubtful parts get tried when, and only when, they might be good.
+
+use super::belief::{Belief, Posterior, with_data};
+use super::space::Pair;
+use crate::Rng;
+
+/// Extra deviations for a first look, which also tests the model.
+const FIRST_LOOK: f64 = 2.0;
+/// Doubt is worth only as much of it as about this many more observations could clear up.
+const HORIZON: f64 = 50.0;
+/// The most, in log cost, that hope is worth before eagerness: a part that could be very cheap
+/// could be very dear too.
+const MOST_HOPE: f64 = 1.4;
+/// The variance added each round to parts that were never seen, so that a wrong model cannot hide
+/// one for good.
+const GROWING_DOUBT: f64 = 5e-5;
+
+/// Exploring costs more where noise is large, and less where a map rules most edges out.
+fn eagerness(belief: &Belief) -> f64 {
+    let scale = &belief.evidence.scale;
+    let cv = scale.noise.sqrt() * (1.0 + scale.shift / scale.typical);
+    let by_noise = if scale.linear { 1.3 } else { (0.5 / cv).clamp(0.9, 1.8) };
+    by_noise * if belief.is_mapped() { 1.4 } else { 1.0 }
+}
+
+/// By part id, blurred at random by `blur` deviations of the costs. `awaited` counts each part's
+/// observations that are still to come, and `told` the trials so far.
+pub(super) fn hopeful_costs(
+    belief: &Belief,
+    pairs: &[Pair],
+    awaited: &[u32],
+    told: u64,
+    blur: f64,
+    rng: &mut Rng,
+) -> Vec<f64> {
+    let (scale, eagerness) = (&belief.evidence.scale, eagerness(belief));
+    let pooled = scale.variance(scale.noise, 1.0);
+    let deviations = 0.65 + 0.17 * (told as f64).ln_1p();
+    let mut costs = vec![f64::INFINITY; belief.posteriors.len()];
+    for (pair, datum) in with_data(pairs, &belief.evidence) {
+        for (side, id) in pair.parts() {
+            let Posterior { mean, mut variance } = belief.posteriors[id];
+            let (noise, count) =
+                datum.map_or((pooled, 0.0), |datum| (datum.noises[side], datum.counts[side]));
+            let awaited = f64::from(awaited[id]);
+            variance += GROWING_DOUBT * told as f64 / (1.0 + count).powi(2);
+            variance *= noise / (noise + variance * awaited);
+            let learnable = variance * (HORIZON / (variance * HORIZON + noise)).sqrt();
+            let hope = learnable * (deviations + FIRST_LOOK / (1.0 + count + awaited).powi(3));
+            let chance = if blur > 0.0 { blur * rng.normal() } else { 0.0 };
+            costs[id] = scale
+                .shifted_cost(mean - eagerness * hope.min(MOST_HOPE / scale.spread) + chance)
+                - scale.shift;
+        }
+    }
+    costs
+}
