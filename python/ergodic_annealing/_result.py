@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -84,6 +86,18 @@ class Result(Generic[S]):
             f"Result(value={self.value:.10g}, steps={self.steps}, "
             f"stopped_by={self.stopped_by!r}, solution={self.solution!r})"
         )
+
+
+class Deferred(Result[S]):
+    """A result that is worked out when it is first read, so that Ctrl-C need not wait for it."""
+
+    def __init__(self, make: Callable[[], Result[S]]) -> None:
+        self.__dict__["_made"] = cache(make)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name.startswith("__") and not name.startswith("__reduce"):
+            return object.__getattribute__(self, name)
+        return getattr(self.__dict__["_made"](), name)
 
 
 def trace_of(rows: Floats, sign: float) -> NDArray[np.void]:

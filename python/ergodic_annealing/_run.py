@@ -10,6 +10,9 @@ from ._checks import Seed
 from ._progress import Progress
 
 
+_SECONDS_A_PART = 1.5e-7
+
+
 class Status(NamedTuple):
     """What a `callback` is told. It may return True to stop the run."""
 
@@ -64,9 +67,12 @@ class Run:
         self.bar.show(share, f"{steps:,} steps, value {status.value:.6g}")
         return self._callback is not None and bool(self._callback(status))
 
-    def control(self) -> _specs.Control:
+    def control(self, parts: int = 0) -> _specs.Control:
+        """`parts` is the size of the answer, so that time is left for handing it over."""
+        left = self.seconds_left
+        limit = None if left is None else left - min(left / 2, parts * _SECONDS_A_PART)
         monitor = self.report if self.is_watched() else None
-        return _specs.Control(_checks.seed(self.rng), self.seconds_left, monitor)
+        return _specs.Control(_checks.seed(self.rng), limit, monitor)
 
     def unwatched(self) -> "Run":
         """The same clock and seed, for preparations that the callback should not see."""

@@ -66,7 +66,7 @@ def solve(
         elif isinstance(problem, SteinerTree):
             network, arcs = problem._space(), problem._arcs(start)
             report = _core.solve_trees(
-                network, problem._table(), arcs, steps, threads, run.control()
+                network, problem._table(), arcs, steps, threads, run.control(problem.n)
             )
         else:
             return _best_action(problem, run)

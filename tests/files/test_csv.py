@@ -119,6 +119,7 @@ def test_a_log_takes_named_columns_and_empty_costs(saved):
         ("1,2,3\n4,5,6\n7,8,9\n", "line 1: cannot tell"),
         ("from,to,cost\na,b,1\na,b,2\n", "line 3: this edge has another cost on line 2"),
         (",a,b,c\na,0,1,2\nb,1,0,\nc,2,3,0\n", "line 3: cost 3 of this row is missing"),
+        (",a,b,c\na,0,1,2\nb,1,0,3\nsea,2,3,0\n", "line 4: the row 'sea' has no column"),
         ("x,y\n", "line 1: there are no rows"),
         ("", "empty"),
         (b"PK\x03\x04", "workbook"),

@@ -18,12 +18,33 @@ def _is_numbering(row: list[str]) -> bool:
     return any(row == [str(first + i) for i in range(len(row))] for first in (0, 1))
 
 
+def _keys(names: list[str]) -> list[str]:
+    """Names are matched in any letter case, unless that is all that tells two apart."""
+    folded = [name.casefold() for name in names]
+    return folded if len(set(folded)) == len(set(names)) else names
+
+
+def _explain_labels(table: Table) -> None:
+    """Raise if a table is labelled like a matrix, but its two lists of labels differ."""
+    top, side = _keys(table.rows[0].cells), _keys(table.cells(0))[1:]
+    if len(set(top) & set(side)) > 1 and all(map(_is_text, side)):
+        for row, name in zip(table.rows[1:], side, strict=True):
+            if name not in top or side.count(name) > 1:
+                fault = "is repeated" if name in top else "has no column"
+                raise table.text.error(f"the row {row.cells[0]!r} {fault}", row.line)
+        for cell, name in zip(table.rows[0].cells[1:], top[1:], strict=True):
+            if name not in side:
+                raise table.text.error(f"the column {cell!r} has no row", table.rows[0].line)
+
+
 def _layout(rows: list[Row]) -> tuple[list[str] | None, bool] | None:
     """The labels along the top, if any, and whether the first column holds labels."""
     top, count = rows[0].cells, len(rows)
     side, width = [row.cells[0] for row in rows], max(len(row.cells) for row in rows)
     for names in top[1:], top:
-        mirrored = sorted(names) == sorted(side[1:]) and len(set(names)) == count - 1 > 0
+        mirrored = (
+            sorted(_keys(names)) == sorted(_keys(side[1:])) and len(set(names)) == count - 1 > 0
+        )
         # In a bare symmetric matrix the first row mirrors the first column too.
         bare = names is not top and (
             numbers.is_number(top[0])
@@ -52,6 +73,7 @@ def read(table: Table) -> TSP | None:
     """None if the table is not laid out as a matrix."""
     layout = _layout(table.rows)
     if layout is None:
+        _explain_labels(table)
         return None
     top, has_side = layout
     if top is not None:
@@ -63,8 +85,9 @@ def read(table: Table) -> TSP | None:
     for line, row in table.rows:
         if len(row) > count + has_side:
             raise table.text.error(f"{len(row) - has_side} costs, but there are {count} rows", line)
-    side = table.cells(0)
-    columns = [top.index(name) for name in side] if top and has_side else range(count)
+    places = {name: place for place, name in enumerate(_keys(top or []))}
+    side = _keys(table.cells(0))
+    columns = [places[name] for name in side] if top and has_side else range(count)
     found = table.cells(*(column + has_side for column in columns))
     found[:: count + 1] = ["0"] * count
     costs = table.numbers(found, "the cost", blank=True, infinite=True).reshape(count, count)

@@ -89,9 +89,12 @@ class Text:
                 raise self.error(f"not valid {known}: {error.reason}", line) from None
         self._guessed_at = line
         # The five bytes that Windows-1252 leaves out keep their numbers, so names stay distinct.
-        table = "".join(
-            bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
-        )
+        table = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+        mixed = data.decode("utf-8", "surrogateescape")
+        strays = len(re.findall("[\udc80-\udcff]", mixed))
+        if len(re.findall("[^\0-\x7f]", mixed)) > 4 * strays:
+            # UTF-8 after all, with a few bytes pasted in.
+            return mixed.translate({0xDC00 + byte: table[byte] for byte in range(128, 256)})
         return data.decode("latin-1").translate(table)
 
     def numbered(self) -> Iterator[tuple[int, str]]:

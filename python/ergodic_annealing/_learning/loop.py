@@ -155,6 +155,6 @@ def learn(
         with contextlib.suppress(OSError, ValueError):
             for solution in loop.open:
                 problem.abandon(solution)
-            _result.attach(error, loop.result("error"))
+        _result.attach(error, _result.Deferred(partial(loop.result, "error")))
         raise
     return loop.result(stopped_by)

@@ -40,8 +40,8 @@ class BuiltIn(_arrays.Unpickled, ABC, Generic[S]):
         return self._value(self._parts(solution, known=True))
 
     def _value(self, parts: Parts) -> float:
-        # An exact sum does not depend on the order of the edges.
-        return math.fsum(self._values_of(parts).tolist())
+        # Sorted, so that rounding does not depend on the order of the edges.
+        return float(np.sort(self._values_of(parts)).sum())
 
     def _require_costs(self) -> None:
         if not self._is_known():

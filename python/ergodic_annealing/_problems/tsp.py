@@ -279,7 +279,7 @@ class TSP(BuiltIn[Tour]):
                     name = _labels.describe(self._labels, city)
                     raise ValueError(f"{_core.NO_TOUR}: no road {way} city {name}")
         order = self._order(start)
-        report = _core.solve_tours(self._route, metric, order, steps, threads, run.control())
+        report = _core.solve_tours(self._route, metric, order, steps, threads, run.control(self.n))
         if report.value == np.inf:
             raise report.error or ValueError(_core.NO_TOUR)
         return report
@@ -292,4 +292,4 @@ class TSP(BuiltIn[Tour]):
             roads = _specs.Metric(np.where(self._missing, np.inf, 0.0), "matrix")
             start = self._solution(self._search(roads, None, 1, run.unwatched(), None).state)
         order = self._order(start)
-        return _core.anneal_tours(self._route, moves, order, source, plan, run.control())
+        return _core.anneal_tours(self._route, moves, order, source, plan, run.control(self.n))

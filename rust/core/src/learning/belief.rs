@@ -14,6 +14,10 @@ pub struct Estimate {
     pub sd: f64,
 }
 
+/// The model is never quite right, and is wrong in the same way about similar parts. This much of
+/// the doubt that rests on it is taken to be common to all parts of a solution.
+const COMMON_ERROR: f64 = 0.25;
+
 const UNKNOWN: Estimate = Estimate { mean: f64::NAN, sd: f64::INFINITY };
 
 /// A Gaussian on the model's scale.
@@ -51,8 +55,9 @@ fn conditional(
     datum: Option<&Datum>,
 ) -> [Posterior; 2] {
     let hints = pair.ids.map(|id| evidence.hints.get(id as usize).copied().unwrap_or(0.0));
-    let predicted = model.predict(pair.nodes, model.remoteness(pair.nodes), hints);
-    let mut residual = model.residual;
+    let remoteness = model.remoteness(pair.nodes);
+    let predicted = model.predict(pair.nodes, remoteness, hints);
+    let mut residual = model.residual.at(model.closeness(remoteness));
     let Some(datum) = datum else {
         return predicted
             .map(|mean| Posterior { mean, variance: residual.variance * TAILS / (TAILS - 2.0) });
@@ -157,9 +162,22 @@ impl Belief {
         }
         let mut wanted = vec![false; self.posteriors.len()];
         parts.iter().for_each(|part| wanted[part.id] = true);
-        let (mut totals, mut within) = (vec![0.0; self.samples.len()], 0.0);
+        let (mut totals, mut within, mut common) = (vec![0.0; self.samples.len()], 0.0, 0.0);
+        // How far the belief is from the sample means depends on the noise, which is in doubt too.
+        let (scale, mut shrinkage) = (&self.evidence.scale, 0.0);
         for (pair, datum) in with_data(pairs, &self.evidence) {
-            for (side, _) in pair.parts().filter(|part| wanted[part.1]) {
+            for (side, id) in pair.parts().filter(|part| wanted[part.1]) {
+                let own_data =
+                    datum.map_or(0.0, |datum| self.posteriors[id].variance / datum.variances[side]);
+                if let Some(datum) = datum.filter(|datum| datum.counts[side] > 0.0) {
+                    let seen = scale.shifted_cost(
+                        datum.readings[side] - scale.spread * datum.variances[side] / 2.0,
+                    ) - scale.shift;
+                    shrinkage += self.estimate(self.posteriors[id]).mean - seen;
+                }
+                common += COMMON_ERROR
+                    * (1.0 - own_data).max(0.0)
+                    * self.estimate(self.posteriors[id]).sd;
                 for (total, model) in totals.iter_mut().zip(&self.samples) {
                     let part = self.estimate(conditional(model, &self.evidence, pair, datum)[side]);
                     *total += part.mean;
@@ -168,6 +186,13 @@ impl Belief {
             }
         }
         let mean = parts.iter().map(|part| self.estimate(self.posteriors[part.id]).mean).sum();
-        Estimate { mean, sd: (within + totals.into_iter().collect::<Moments>().variance()).sqrt() }
+        Estimate {
+            mean,
+            sd: (within
+                + common * common
+                + (2.0 * scale.noise_doubt * shrinkage).powi(2)
+                + totals.into_iter().collect::<Moments>().variance())
+            .sqrt(),
+        }
     }
 }

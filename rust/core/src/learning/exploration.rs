@@ -12,7 +12,7 @@ const FIRST_LOOK: f64 = 2.0;
 /// Doubt is worth only as much of it as about this many more observations could clear up.
 const HORIZON: f64 = 50.0;
 /// The most, in log cost, that hope is worth before eagerness: a part that could be very cheap
-/// could be very dear too.
+/// could be very dear too. It is more where costs range over orders of magnitude.
 const MOST_HOPE: f64 = 1.4;
 /// The variance added each round to parts that were never seen, so that a wrong model cannot hide
 /// one for good.
@@ -39,6 +39,7 @@ pub(super) fn hopeful_costs(
     let (scale, eagerness) = (&belief.evidence.scale, eagerness(belief));
     let pooled = scale.variance(scale.noise, 1.0);
     let deviations = 0.65 + 0.17 * (told as f64).ln_1p();
+    let most_hope = MOST_HOPE * scale.spread.max(1.0).powi(2) / scale.spread;
     let mut costs = vec![f64::INFINITY; belief.posteriors.len()];
     for (pair, datum) in with_data(pairs, &belief.evidence) {
         for (side, id) in pair.parts() {
@@ -51,9 +52,8 @@ pub(super) fn hopeful_costs(
             let learnable = variance * (HORIZON / (variance * HORIZON + noise)).sqrt();
             let hope = learnable * (deviations + FIRST_LOOK / (1.0 + count + awaited).powi(3));
             let chance = if blur > 0.0 { blur * rng.normal() } else { 0.0 };
-            costs[id] = scale
-                .shifted_cost(mean - eagerness * hope.min(MOST_HOPE / scale.spread) + chance)
-                - scale.shift;
+            costs[id] =
+                scale.shifted_cost(mean - eagerness * hope.min(most_hope) + chance) - scale.shift;
         }
     }
     costs

@@ -39,6 +39,9 @@ pub(super) struct Model {
 pub(super) struct Residual {
     pub variance: f64,
     pub correlation: f64,
+    /// Extra variance at distance 1. It falls with the square of the distance, since a small error
+    /// in a position is a large one in a short edge.
+    pub blur: f64,
 }
 
 #[inline]
@@ -53,6 +56,12 @@ pub(super) fn remoteness(distance: f64, softening: f64) -> f64 {
 }
 
 impl Residual {
+    /// The residual of one pair, from its [`Model::closeness`].
+    #[inline]
+    pub fn at(self, closeness: f64) -> Self {
+        Self { variance: self.variance + (self.blur * closeness).min(4.0), ..self }
+    }
+
     /// The inverse covariance of a pair's two readings: the diagonal, then the off-diagonal.
     #[inline]
     pub fn precision(self, variances: [f64; 2]) -> [f64; 3] {
@@ -84,7 +93,7 @@ impl Model {
             softening: 0.03,
             extents: [1.0; AXES],
             effect_sizes: [0.1; 2],
-            residual: Residual { variance: 0.6, correlation: 0.5 },
+            residual: Residual { variance: 0.6, correlation: 0.5, blur: 1e-3 },
         }
     }
 
@@ -97,6 +106,12 @@ impl Model {
             distance(&self.nodes[a as usize].position, &self.nodes[b as usize].position),
             self.softening,
         )
+    }
+
+    /// About one over the squared distance, at this remoteness.
+    #[inline]
+    pub fn closeness(&self, remoteness: f64) -> f64 {
+        if self.mapped { (-2.0 * remoteness / (1.0 + self.softening)).exp() } else { 0.0 }
     }
 
     /// The prediction for both directions of a pair, given its remoteness.

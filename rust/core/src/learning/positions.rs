@@ -9,8 +9,6 @@ use crate::Watch;
 
 const BOTH: [f64; 2] = [1.0; 2];
 const SOFTENINGS: std::ops::Range<f64> = 0.005..10.0;
-/// An axis that has shrunk to nothing could never grow back.
-const LEAST_EXTENTS: Position = [1.0, 0.5, 0.15, 0.15];
 /// The share of moves that are jumps.
 const JUMPS: f64 = 0.1;
 
@@ -39,6 +37,14 @@ impl Term {
 }
 
 impl Sampler<'_> {
+    /// An axis that has shrunk to nothing could never grow back, so the spare ones stay open while
+    /// data are few.
+    fn least_extents(&self) -> Position {
+        let each = self.evidence.costs as f64 / self.model.nodes.len() as f64;
+        let spare = (1.5 / each).clamp(0.03, 0.15);
+        [1.0, 0.5, spare, spare]
+    }
+
     /// The energy of a node at `at`, and its Gauss-Newton expansion there. `known` says that
     /// `scratch` already holds the springs' remoteness; otherwise it is written.
     #[inline]
@@ -117,10 +123,9 @@ impl Sampler<'_> {
         }
         self.align_axes();
         // The first axis sets the unit of length.
-        for (axis, least) in LEAST_EXTENTS.into_iter().enumerate().skip(1) {
+        for (axis, least) in self.least_extents().into_iter().enumerate().skip(1) {
             let squares = self.model.nodes.iter().map(|node| node.position[axis].powi(2)).sum();
-            self.model.extents[axis] =
-                self.draw_deviation(squares, 0.0).clamp(least, 1.0);
+            self.model.extents[axis] = self.draw_deviation(squares, 0.0).clamp(least, 1.0);
         }
         Some(())
     }
@@ -153,7 +158,7 @@ impl Sampler<'_> {
         } else {
             trial.extents[axis] *= factor;
             trial.nodes.iter_mut().for_each(|node| node.position[axis] *= factor);
-            (LEAST_EXTENTS[axis]..1.0).contains(&trial.extents[axis])
+            (self.least_extents()[axis]..1.0).contains(&trial.extents[axis])
         };
         if !allowed {
             return;

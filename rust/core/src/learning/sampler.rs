@@ -17,7 +17,8 @@ const LEAST_DOUBT: f64 = 0.01;
 pub(super) struct Term {
     pub remoteness: f64,
     pub misfit: [f64; 2],
-    /// Lowered for outliers, and held for a sweep.
+    /// These two are held for a sweep. The precision is lowered for outliers.
+    closeness: f64,
     pub precision: [f64; 3],
 }
 
@@ -59,7 +60,8 @@ impl<'a> Sampler<'a> {
 
     fn reweigh(&mut self) {
         for (term, datum) in self.terms.iter_mut().zip(&self.evidence.data) {
-            let precision = self.model.residual.precision(datum.variances);
+            term.closeness = self.model.closeness(term.remoteness);
+            let precision = self.model.residual.at(term.closeness).precision(datum.variances);
             let weight = (TAILS + dimensions(datum.variances))
                 / (TAILS + product(precision, term.misfit, term.misfit));
             term.precision = precision.map(|entry| entry * weight);
@@ -82,15 +84,17 @@ impl<'a> Sampler<'a> {
                 }
             }
         }
-        let gaussian = quadratic.solve();
-        // Being further apart never makes an edge cheaper.
-        if let Some(change) = (0..8)
-            .map(|_| gaussian.draw(self.rng))
-            .find(|change| !self.model.mapped || current[1] + change[1] >= 0.0)
-        {
-            self.model.coefficients = std::array::from_fn(|index| current[index] + change[index]);
-            self.refresh_misfits();
+        let mut change = quadratic.solve().draw(self.rng);
+        // Costs rise with distance, but by the triangle inequality no faster than in proportion.
+        // A steeper slope would let tight clusters spread out on the map.
+        let steepest = 1.1 / (self.evidence.scale.spread * (1.0 + self.model.softening));
+        let allowed = (current[1] + change[1]).clamp(0.0, steepest) - current[1];
+        if (allowed - change[1]).abs() > 1e-12 {
+            quadratic.add([0.0, 1.0, 0.0], allowed, 1e4 * quadratic.precision[1][1]);
+            change = quadratic.solve().draw(self.rng);
         }
+        self.model.coefficients = std::array::from_fn(|index| current[index] + change[index]);
+        self.refresh_misfits();
     }
 
     /// Draws u (`kind` 0) or p (`kind` 1) for every node, and then how large such effects are.
@@ -140,7 +144,7 @@ impl<'a> Sampler<'a> {
             // One logarithm for four data.
             let mut product_of_squares = 1.0;
             for (term, datum) in terms.iter().zip(data) {
-                let precision = residual.precision(datum.variances);
+                let precision = residual.at(term.closeness).precision(datum.variances);
                 let tail = 1.0 + product(precision, term.misfit, term.misfit) / TAILS;
                 let (determinant, power) = match datum.variances.map(|variance| variance < UNSEEN) {
                     [true, true] => (
@@ -158,16 +162,18 @@ impl<'a> Sampler<'a> {
 
     fn draw_residual(&mut self) {
         let mut energy = self.residual_energy(self.model.residual);
-        for turn in 0..2 + usize::from(self.evidence.directed) {
-            let mut trial = self.model.residual;
-            let step = self.rng.normal() * if turn == 0 { 0.6 } else { 0.15 };
-            if turn < 2 {
-                trial.variance *= step.exp()
-            } else {
-                trial.correlation += step
+        for turn in 0..3 {
+            let (mut trial, step) = (self.model.residual, self.rng.normal());
+            match turn {
+                0 => trial.variance *= (step * self.rng.pick(&[0.2, 0.6])).exp(),
+                1 if self.model.mapped => trial.blur *= (0.7 * step).exp(),
+                2 if self.evidence.directed => trial.correlation += 0.15 * step,
+                _ => continue,
             }
             let trial_energy = self.residual_energy(trial);
-            if (0.0..0.98).contains(&trial.correlation) && self.accepts(trial_energy - energy) {
+            let allowed =
+                (0.0..0.98).contains(&trial.correlation) && (1e-5..1.0).contains(&trial.blur);
+            if allowed && self.accepts(trial_energy - energy) {
                 (self.model.residual, energy) = (trial, trial_energy);
             }
         }

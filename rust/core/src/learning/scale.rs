@@ -19,6 +19,8 @@ pub(super) struct Scale {
     pub spread: f64,
     /// The squared coefficient of variation of one observation, pooled over parts.
     pub noise: f64,
+    /// The relative standard error of `noise`.
+    pub noise_doubt: f64,
     pub typical: f64,
     pub linear: bool,
 }
@@ -65,7 +67,8 @@ impl Scale {
             20.0 * width - if low.is_finite() { low } else { 0.0 }
         } else {
             let repeated: Vec<&Moments> = observed.iter().filter(|part| part.count > 1).collect();
-            let least = if low <= 0.0 { -1.5 * low + 0.03 * typical } else { 0.0 };
+            // Negative means tell of additive noise, which a shift near them would blow up.
+            let least = if low <= 0.0 { -3.0 * low + 0.03 * typical } else { 0.0 };
             // Each larger shift must fit clearly better than the one before.
             let score = |(rank, share): (usize, &f64)| {
                 let shift = least + share * typical;
@@ -79,13 +82,16 @@ impl Scale {
                 .map_or(least, |best| best.1)
         };
         let logs: Moments = observed.iter().map(|part| (part.mean + shift).ln()).collect();
-        let (mut squares, mut freedom) = (0.0, 0.0);
+        let (mut squares, mut freedom, mut fewness) = (0.0, 0.0, 0.0);
         for (own, count) in
             observed.iter().filter(|part| part.count > 1).map(|part| scatter(part, shift))
         {
             let weight = count.min(30.0);
             (squares, freedom) = (squares + own * weight / count, freedom + weight);
+            fewness += weight / (count + 1.0);
         }
+        // Scatter relative to a part's own sample mean understates large noise when it has few data.
+        squares *= 1.0 + squares * fewness / freedom.max(1.0).powi(2);
         let between = if logs.squares > 0.0 {
             logs.variance()
         } else if linear {
@@ -96,7 +102,15 @@ impl Scale {
         // Until parts are seen twice, guess that a fair share of what varies is noise.
         let noise = (squares + 2.0 * 0.3 * between) / (freedom + 2.0);
         let spread = (between + noise / observed.len().max(1) as f64).sqrt().max(1e-12);
-        Self { shift, centre: logs.mean, spread, noise, typical, linear }
+        Self {
+            shift,
+            centre: logs.mean,
+            spread,
+            noise,
+            noise_doubt: (2.0 / (freedom + 2.0)).sqrt(),
+            typical,
+            linear,
+        }
     }
 
     /// A part's own squared coefficient of variation, shrunk towards the pooled one.

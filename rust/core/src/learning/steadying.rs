@@ -63,7 +63,8 @@ impl Tails {
         let log_variance = pooled(&|record| record.logs.variance());
         let chance = pooled(&|record| (record.costs.variance().sqrt() / record.costs.mean).powi(2))
             - log_variance;
-        let excess = pooled(&Record::excess);
+        // Averaging the logs would understate the factor, as one part's sample mean does.
+        let excess = pooled(&|record| record.excess().exp()).ln();
         let between = pooled(&|record| {
             (record.excess() - excess).powi(2) - chance / record.costs.count as f64
         });

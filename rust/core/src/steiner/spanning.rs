@@ -13,6 +13,9 @@ pub(super) struct Spanning<'a> {
     pub chosen: Vec<bool>,
     /// The arc that enters each chosen node.
     pub parents: Vec<u32>,
+    /// On a DAG, a cost below which a node's arc is sure to stay its cheapest. Only the tree's own
+    /// arcs are observed, so their rivals' costs stand still.
+    safe_below: Vec<f64>,
     /// `None` on a DAG, where each node simply takes its cheapest entering arc.
     general: Option<General>,
 }
@@ -30,7 +33,13 @@ impl<'a> Spanning<'a> {
         let parents = vec![NONE; network.nodes];
         let general = (!network.is_acyclic())
             .then(|| General { parents: parents.clone(), ..General::default() });
-        let mut spanning = Self { network, chosen, parents, general };
+        let mut spanning = Self {
+            network,
+            chosen,
+            parents,
+            safe_below: vec![f64::NEG_INFINITY; network.nodes],
+            general,
+        };
         spanning.refresh(costs, &mut Vec::new());
         spanning
     }
@@ -44,18 +53,26 @@ impl<'a> Spanning<'a> {
         self.network.arcs.get(arc as usize).map_or(0.0, |&part| costs.cost(part))
     }
 
+    /// The cheapest arc into `node` from a chosen node, and the cost of the next cheapest.
     #[inline]
-    fn cheapest_into(&self, node: u32, costs: &impl CostSource) -> u32 {
-        let mut best = (f64::INFINITY, NONE);
+    fn cheapest_two(&self, node: u32, costs: &impl CostSource) -> (u32, f64) {
+        let (mut best, mut second) = ((f64::INFINITY, NONE), f64::INFINITY);
         for &arc in &self.network.entering[node] {
             let part = self.network.arcs[arc as usize];
             let cost =
                 if self.chosen[part.tail as usize] { costs.cost(part) } else { f64::INFINITY };
             if cost < best.0 {
-                best = (cost, arc);
+                (second, best) = (best.0, (cost, arc));
+            } else if cost < second {
+                second = cost;
             }
         }
-        best.1
+        (best.1, second)
+    }
+
+    #[inline]
+    fn cheapest_into(&self, node: u32, costs: &impl CostSource) -> u32 {
+        self.cheapest_two(node, costs).0
     }
 
     /// Lists how the tree must change now that `node` has been toggled in `chosen`. False if some
@@ -93,7 +110,9 @@ impl<'a> Spanning<'a> {
     }
 
     fn solve(&mut self, costs: &impl CostSource, changes: &mut Vec<Change>) -> bool {
-        let Self { network, chosen, parents, general: Some(general) } = self else { return false };
+        let Self { network, chosen, parents, general: Some(general), .. } = self else {
+            return false;
+        };
         let members = (0..network.nodes as u32).filter(|&node| chosen[node as usize]);
         general.edmonds.reset(network.nodes);
         general.arcs.clear();
@@ -120,7 +139,15 @@ impl<'a> Spanning<'a> {
         true
     }
 
-    pub fn apply(&mut self, changes: &[Change]) {
+    /// Makes the changes that [`Self::follow_toggle`] listed for `node`.
+    pub fn commit_toggle(&mut self, node: u32, changes: &[Change]) {
+        self.apply(changes);
+        let heads =
+            self.network.leaving[node].iter().map(|&arc| self.network.arcs[arc as usize].head);
+        heads.chain([node]).for_each(|node| self.safe_below[node as usize] = f64::NEG_INFINITY);
+    }
+
+    fn apply(&mut self, changes: &[Change]) {
         for &(node, arc) in changes {
             self.parents[node as usize] = arc;
         }
@@ -130,8 +157,11 @@ impl<'a> Spanning<'a> {
     pub fn refresh(&mut self, costs: &impl CostSource, changes: &mut Vec<Change>) {
         if self.is_incremental() {
             for node in 0..self.network.nodes {
-                if self.chosen[node] {
-                    self.parents[node] = self.cheapest_into(node as u32, costs);
+                if self.chosen[node]
+                    && self.cost(self.parents[node], costs) >= self.safe_below[node]
+                {
+                    (self.parents[node], self.safe_below[node]) =
+                        self.cheapest_two(node as u32, costs);
                 }
             }
         } else if self.solve(costs, changes) {

@@ -62,7 +62,7 @@ impl<C: CostSource> Walk for NodeSetWalk<'_, C> {
     }
 
     fn accept(&mut self) {
-        self.tree.apply(&self.changes);
+        self.tree.commit_toggle(self.toggled, &self.changes);
     }
 
     fn reject(&mut self) {
@@ -94,8 +94,8 @@ impl<C: CostSource> Annealable for NodeSetWalk<'_, C> {
         let size = arcs + self.tree.network.nodes as u64;
         // Unless a step is incremental it reads the whole graph, so large graphs get fewer steps.
         let (per_node, most) = match (self.tree.is_incremental(), C::LEARNS) {
-            (true, false) => (6000, 100_000_000),
-            (true, true) => (6000, 4_000_000_000 / size),
+            (true, false) => (4000, 100_000_000),
+            (true, true) => (4000, 4_000_000_000 / size),
             (false, false) => (5000, 500_000_000 / size),
             (false, true) => (2000, 200_000_000 / size),
         };

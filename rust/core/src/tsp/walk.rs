@@ -233,7 +233,7 @@ impl<C: CostSource> Annealable for TourWalk<C> {
         // However many cities there are, only a few edges from each are worth having.
         let local_share = 1.0 / cities.max(8) as f64;
         Pace {
-            steps: if self.gaps < 3 { 100 } else { (1000 * neighbours).min(100_000_000) },
+            steps: if self.gaps < 3 { 100 } else { (800 * neighbours).min(100_000_000) },
             neighbours,
             hot_share: 2.0 * local_share,
             cold_share: if self.plain { 0.05 } else { 0.01 } * local_share,

@@ -11,7 +11,7 @@ use crate::chain::{Proposal, Walk};
 use crate::search::Chain;
 use crate::{NONE, Result, Rng, Watch};
 
-/// Each cycle cools in this many stages, of one or more epochs.
+/// Each cycle cools over at least this many epochs.
 const STAGES: u64 = 8;
 const EPOCH_WORK: u64 = 400_000;
 /// Work for each node of the tree. Later cycles are longer.
@@ -36,9 +36,11 @@ pub(super) struct TreeChain<'a> {
     /// Whether the current tree is this chain's best, and has yet to be copied to `own`.
     unsaved: bool,
     cycles: u32,
-    /// All in units of work.
-    cycle_start: u64,
-    cycle_length: u64,
+    /// Chains agree on these, so that they all raise their bounds in the same epoch and none waits.
+    epochs_done: u64,
+    epochs: u64,
+    /// These three are in units of work.
+    epoch_work: u64,
     due_at: u64,
     bounding: u64,
     first_temperature: f64,
@@ -55,8 +57,9 @@ impl<'a> TreeChain<'a> {
             own: Best { parents: Vec::new(), value: f64::INFINITY, bound: 0.0 },
             unsaved: false,
             cycles: 0,
-            cycle_start: 0,
-            cycle_length: 0,
+            epochs_done: 0,
+            epochs: 0,
+            epoch_work: 0,
             due_at: 0,
             bounding: 0,
             first_temperature: 0.0,
@@ -133,13 +136,14 @@ impl<'a> TreeChain<'a> {
                 self.start_from(arcs);
             }
         }
-        let members = self.tree.members.len() as f64;
-        let growth = 1.5f64.powi(self.cycles.min(12) as i32);
-        self.cycle_length = (FIRST_CYCLE * members * growth) as u64;
+        let members = best.parents.iter().filter(|&&parent| parent != NONE).count() as f64 + 1.0;
+        let mut length = (FIRST_CYCLE * members * 1.5f64.powi(self.cycles.min(12) as i32)) as u64;
         if self.cycles == 0 {
             // This one only gives the first bound a tree to compare with.
-            self.cycle_length = self.cycle_length.min(EPOCH_WORK + size);
+            length = length.min(EPOCH_WORK + size);
         }
+        self.epochs = (length / EPOCH_WORK).max(STAGES);
+        self.epoch_work = length / self.epochs;
         self.first_temperature = if self.cycles == 0 {
             0.0
         } else {
@@ -184,18 +188,18 @@ impl Chain for TreeChain<'_> {
     type Best = Best;
 
     fn prepare(&mut self, best: &Best, rng: &mut Rng, watch: &mut Watch) -> f64 {
-        let work = self.shop.work;
-        if work >= self.cycle_start + self.cycle_length {
-            (self.cycle_start, self.due_at, self.cycle_length) = (work, work, 0);
+        if self.epochs_done == self.epochs {
+            (self.epochs_done, self.epochs) = (0, 0);
             let ready = self.restart(best, rng, watch);
             self.cycles += 1;
             if ready.is_none() {
                 return f64::INFINITY;
             }
         }
-        let progress = (work - self.cycle_start) as f64 / self.cycle_length as f64;
-        self.temperature = self.first_temperature * (1.0 - progress).max(0.0);
-        self.due_at = work + (self.cycle_length / STAGES).clamp(1, EPOCH_WORK);
+        self.temperature =
+            self.first_temperature * (1.0 - self.epochs_done as f64 / self.epochs as f64);
+        self.due_at = self.shop.work + self.epoch_work;
+        self.epochs_done += 1;
         self.temperature.recip()
     }
 

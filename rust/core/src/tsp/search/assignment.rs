@@ -19,7 +19,10 @@ pub(super) fn relax(graph: &mut Graph, watch: &mut Watch) -> Option<Vec<Edge>> {
         TIED => 0,
         cost => cost,
     };
-    let costs: Vec<i64> = (0..n).flat_map(|from| (0..n).map(move |to| cost(from, to))).collect();
+    let mut costs = Vec::with_capacity(n * n);
+    for from in (0..n).take_while(|_| !watch.expired()) {
+        costs.extend((0..n).map(|to| cost(from, to)));
+    }
     // Column `n` stands for the row that is being placed, and row `n` for no row.
     let (mut exits, mut entrances, mut rows) = (vec![0; n], vec![0; n + 1], vec![n; n + 1]);
     for row in 0..n {
