@@ -6,42 +6,11 @@ from typing import Any
 import numpy as np
 
 import ergodic_annealing as ea
+from baselines import Independent
 from common import arguments, gap, lkh_tour, row
 from worlds import WORLDS, World
 
 BUDGETS = 10, 30, 100
-
-
-class LowerBounds:
-    """Independent edges, each at a lower confidence bound; untried ones count as free."""
-
-    def __init__(self, world: World) -> None:
-        self.world, self.last = world, None
-        self.totals, self.counts = np.zeros((2, *world.truth.costs.shape))
-
-    def _cheapest(self, unseen: float, boldness: float) -> Any:
-        truth, totals, counts = self.world.truth, self.totals, self.counts
-        if getattr(truth, "symmetric", False):
-            totals, counts = totals + totals.T, counts + counts.T
-        some = np.maximum(counts, 1)
-        costs = np.where(counts, totals / some * np.exp(-boldness / np.sqrt(some)), unseen)
-        if isinstance(truth, ea.TSP):
-            return ea.solve(ea.TSP(costs), steps=100, start=self.last, rng=0).solution
-        network = ea.SteinerTree(
-            truth.edges, costs, root=0, terminals=truth.terminals, directed=False
-        )
-        return ea.solve(network, steps=300, rng=0).solution
-
-    def ask(self) -> Any:
-        self.last = self._cheapest(0.0, 0.6)
-        return self.last
-
-    def tell(self, solution: Any, costs: np.ndarray) -> None:
-        self.totals[self.world.rows(solution)] += costs
-        self.counts[self.world.rows(solution)] += 1
-
-    def best(self) -> Any:
-        return self._cheapest(self.totals.sum() / self.counts.sum(), 0.0)
 
 
 def play(world: World, agent: Any, optimum: float, seed: int) -> tuple[list[float], list[bool]]:
@@ -71,7 +40,7 @@ def compare(seeds: int) -> None:
             gaps, held = play(world, ea.Learner(world.truth, rng=seed), optimum, seed)
             ours.append(gaps)
             covered.append(held)
-            theirs.append(play(world, LowerBounds(world), optimum, seed)[0])
+            theirs.append(play(world, Independent(world, "lower bounds", seed), optimum, seed)[0])
         row(name, *np.mean(ours, axis=0), 100 * np.mean(covered), digits=1)
         row("  lower bounds", *np.mean(theirs, axis=0), digits=1)
         coverage += covered

@@ -9,7 +9,6 @@ from . import _checks, _specs
 from ._checks import Seed
 from ._progress import Progress
 
-
 _SECONDS_A_PART = 1.5e-7
 
 

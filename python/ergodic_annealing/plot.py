@@ -64,7 +64,7 @@ def _tour(ax: Axes, problem: TSP, edges: Integers) -> None:
     points, few = _layouts.cities(problem, order), problem.n <= _MOST_NAMED
     _lines(ax, points, edges, color=_BLUE, linewidth=1.4 if problem.n < 2000 else 0.4)
     if few and not (problem.symmetric and problem.closed):
-        arrow = {"arrowstyle": "-|>", "color": _BLUE, "linewidth": 0}
+        arrow = {"arrowstyle": "-|>", "color": _BLUE, "linewidth": 0, "mutation_scale": 18}
         for tail, head in points[edges]:
             ax.annotate("", tuple((tail + head) / 2), tuple(tail), arrowprops=arrow)
     _dots(ax, points, s=min(16, 2000 / problem.n), color="black", linewidths=0, zorder=3)

@@ -77,6 +77,11 @@ def test_layouts(saved, text, labels, first_row):
     assert (tuple(problem.labels), problem.costs[0].tolist()) == (labels, pytest.approx(first_row))
 
 
+def test_a_name_in_two_spellings_gets_a_warning(saved):
+    with pytest.warns(UserWarning, match="line 3: 'MILL' and 'Mill'"):
+        ea.read_log(saved("from,to,cost\nQuay,Mill,1\nMILL,Quay,2\n"))
+
+
 def test_options(saved):
     network = ea.read(saved(EDGES), root="Mill", terminals=["Café"])
     assert ea.solve(network).value == 6.25

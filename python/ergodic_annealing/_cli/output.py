@@ -50,12 +50,15 @@ def _listing(problem: Any, solution: Any) -> list[str]:
 
 
 def deliver(arguments: argparse.Namespace, problem: Any, result: Result[Any], summary: str) -> None:
-    if arguments.json:
-        print(writing.as_json(result))
-    else:
-        print(summary, "", *_listing(problem, result.solution), sep="\n")
-    if arguments.output is not None:
-        writing.write(arguments.output, result)
-    if arguments.plot is not None:
-        plot.solution(problem, result)
-        plot._pyplot().savefig(arguments.plot, dpi=150)
+    # Neither a closed pipe nor a full disk should cost the other copy of the answer.
+    try:
+        if arguments.output is not None:
+            writing.write(arguments.output, result)
+        if arguments.plot is not None:
+            plot.solution(problem, result)
+            plot._pyplot().savefig(arguments.plot, dpi=150)
+    finally:
+        if arguments.json:
+            print(writing.as_json(result))
+        else:
+            print(summary, "", *_listing(problem, result.solution), sep="\n")

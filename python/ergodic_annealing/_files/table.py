@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -183,6 +184,13 @@ class Table:
         found = self.cells(*columns)
         if "" in found:
             raise self.text.error("a name is missing", self.lines(len(columns))[found.index("")])
+        spellings: dict[str, str] = {}
+        for name in dict.fromkeys(found) if len(columns) > 1 else ():
+            other = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+            if unicodedata.normalize("NFC", other) != unicodedata.normalize("NFC", name):
+                line = self.rows[found.index(name) // len(columns)].line
+                self.text.warn(f"{name!r} and {other!r} are taken to be different places", line)
+                break
         return cells.labels(found)
 
     def numbers(

@@ -125,8 +125,8 @@ impl Belief {
         Some(Self { evidence, samples, posteriors })
     }
 
-    pub fn is_mapped(&self) -> bool {
-        self.samples[0].mapped
+    pub fn has_telling_map(&self) -> bool {
+        self.samples[0].has_telling_map()
     }
 
     fn estimate(&self, posterior: Posterior) -> Estimate {

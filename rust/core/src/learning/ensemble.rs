@@ -17,7 +17,8 @@ const CHALLENGERS: f64 = 6.0;
 const MOST_CHALLENGERS: f64 = 2.0;
 /// Chains that score within this much of the best, for each node, contribute their draws too.
 const MARGIN: f64 = 0.4;
-/// A young chain on a map has not yet settled, and scores worse than it will.
+/// A young chain on a map has not yet settled and scores worse than it will, so a telling map gets
+/// the benefit of this much doubt. A faint one must win by as much.
 const MAP_ALLOWANCE: f64 = 12.0;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,7 +46,7 @@ fn run(
     rng: &mut Rng,
     watch: &mut Watch,
 ) -> Option<Chain> {
-    let (mut draws, mut score) = (Vec::new(), if model.mapped { -MAP_ALLOWANCE } else { 0.0 });
+    let (mut draws, mut score) = (Vec::new(), 0.0);
     let mut sampler = Sampler::new(&mut model, evidence, rng);
     (0..settling).try_for_each(|_| sampler.sweep(watch))?;
     for _ in 0..count {
@@ -53,6 +54,11 @@ fn run(
         score += sampler.score / count as f64;
         draws.push(sampler.model.clone());
     }
+    score += if model.has_telling_map() {
+        -MAP_ALLOWANCE
+    } else {
+        f64::from(model.mapped) * MAP_ALLOWANCE
+    };
     Some(Chain { model, draws, score })
 }
 

@@ -10,10 +10,10 @@ use crate::Rng;
 /// Extra deviations for a first look, which also tests the model.
 const FIRST_LOOK: f64 = 2.0;
 /// Doubt is worth only as much of it as about this many more observations could clear up.
-const HORIZON: f64 = 50.0;
+const HORIZON: f64 = 100.0;
 /// The most, in log cost, that hope is worth before eagerness: a part that could be very cheap
 /// could be very dear too. It is more where costs range over orders of magnitude.
-const MOST_HOPE: f64 = 1.4;
+const MOST_HOPE: f64 = 1.3;
 /// The variance added each round to parts that were never seen, so that a wrong model cannot hide
 /// one for good.
 const GROWING_DOUBT: f64 = 5e-5;
@@ -22,8 +22,8 @@ const GROWING_DOUBT: f64 = 5e-5;
 fn eagerness(belief: &Belief) -> f64 {
     let scale = &belief.evidence.scale;
     let cv = scale.noise.sqrt() * (1.0 + scale.shift / scale.typical);
-    let by_noise = if scale.linear { 1.3 } else { (0.5 / cv).clamp(0.9, 1.8) };
-    by_noise * if belief.is_mapped() { 1.4 } else { 1.0 }
+    let by_noise = if scale.linear { 1.3 } else { (0.55 / cv).powf(0.7).clamp(1.0, 1.7) };
+    by_noise * if belief.has_telling_map() { 1.3 } else { 1.0 }
 }
 
 /// By part id, blurred at random by `blur` deviations of the costs. `awaited` counts each part's
@@ -38,7 +38,7 @@ pub(super) fn hopeful_costs(
 ) -> Vec<f64> {
     let (scale, eagerness) = (&belief.evidence.scale, eagerness(belief));
     let pooled = scale.variance(scale.noise, 1.0);
-    let deviations = 0.65 + 0.17 * (told as f64).ln_1p();
+    let deviations = 0.5 + 0.2 * (told as f64).ln_1p();
     let most_hope = MOST_HOPE * scale.spread.max(1.0).powi(2) / scale.spread;
     let mut costs = vec![f64::INFINITY; belief.posteriors.len()];
     for (pair, datum) in with_data(pairs, &belief.evidence) {

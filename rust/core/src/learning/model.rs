@@ -108,6 +108,17 @@ impl Model {
         )
     }
 
+    /// Whether distance explains a fair share of how costs differ.
+    pub fn has_telling_map(&self) -> bool {
+        self.mapped && self.coefficients[1] > 0.8
+    }
+
+    /// Costs rise with distance, but by the triangle inequality no faster than in proportion. A
+    /// steeper slope would let tight clusters spread out on the map.
+    pub fn steepest_slope(&self, spread: f64) -> f64 {
+        1.1 / (spread * (1.0 + self.softening))
+    }
+
     /// About one over the squared distance, at this remoteness.
     #[inline]
     pub fn closeness(&self, remoteness: f64) -> f64 {

@@ -154,7 +154,9 @@ impl Sampler<'_> {
         let factor = (self.rng.normal() * 0.5 * self.rng.unit()).exp();
         let allowed = if axis == 0 {
             trial.softening *= factor;
+            let steepest = trial.steepest_slope(self.evidence.scale.spread);
             SOFTENINGS.contains(&trial.softening)
+                && (factor < 1.0 || trial.coefficients[1] <= steepest)
         } else {
             trial.extents[axis] *= factor;
             trial.nodes.iter_mut().for_each(|node| node.position[axis] *= factor);

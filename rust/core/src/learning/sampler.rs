@@ -85,9 +85,7 @@ impl<'a> Sampler<'a> {
             }
         }
         let mut change = quadratic.solve().draw(self.rng);
-        // Costs rise with distance, but by the triangle inequality no faster than in proportion.
-        // A steeper slope would let tight clusters spread out on the map.
-        let steepest = 1.1 / (self.evidence.scale.spread * (1.0 + self.model.softening));
+        let steepest = self.model.steepest_slope(self.evidence.scale.spread);
         let allowed = (current[1] + change[1]).clamp(0.0, steepest) - current[1];
         if (allowed - change[1]).abs() > 1e-12 {
             quadratic.add([0.0, 1.0, 0.0], allowed, 1e4 * quadratic.precision[1][1]);
