@@ -55,8 +55,10 @@ def time_rounds(seeds: int) -> None:
         for turn in range(rounds.shape[1]):
             started = time.perf_counter()
             solution = learner.ask()
-            learner.tell(solution, observe(solution))
-            rounds[seed, turn] = time.perf_counter() - started
+            asking, costs = time.perf_counter() - started, observe(solution)
+            started = time.perf_counter()
+            learner.tell(solution, costs)
+            rounds[seed, turn] = asking + time.perf_counter() - started
             if turn % 50 == 0:
                 started = time.perf_counter()
                 lkh_tour(problem.costs, runs=1)
@@ -71,4 +73,4 @@ def time_rounds(seeds: int) -> None:
 if __name__ == "__main__":
     options = arguments(__doc__, seeds=10, data=False)
     compare(options.seeds)
-    time_rounds(min(options.seeds, 3))
+    time_rounds(options.seeds)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ._arrays import Integers, frozen
 from ._labels import Labels
-from ._specs import Parts
+from ._specs import Parts, Route
 
 _SHOWN = 8
 
@@ -49,6 +49,9 @@ class Edges:
 
 class Tour(Edges):
     """An order in which to visit every city."""
+
+    #: The kind of route that it was made for, which then need not check it again.
+    _route: Route | None = None
 
     @property
     def tour(self) -> Integers:

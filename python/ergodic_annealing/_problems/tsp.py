@@ -254,6 +254,8 @@ class TSP(BuiltIn[Tour]):
                 raise ValueError(f"{_labels.describe_edge(self._labels, edge)} is a missing road")
 
     def _parts(self, solution: Any, known: bool = False) -> Parts:
+        if isinstance(solution, Tour) and solution._route == self._route and self._missing is None:
+            return solution._parts
         order = tsp_inputs.order(solution, self._route, self._labels)
         edges = tsp_inputs.edges_of(order, self.closed)
         if not known:
@@ -261,7 +263,9 @@ class TSP(BuiltIn[Tour]):
         return np.column_stack([self._ids(edges), edges])
 
     def _solution(self, parts: Parts) -> Tour:
-        return Tour(parts, self._labels)
+        tour = Tour(parts, self._labels)
+        tour._route = self._route
+        return tour
 
     def _space(self) -> _specs.Space:
         self._table_shape()

@@ -1,7 +1,7 @@
 //! The posterior of each part's mean cost: the model's prediction, moved towards what was observed.
 
 use super::evidence::{Datum, Evidence};
-use super::model::{Model, product};
+use super::model::{Model, Residual, product};
 use super::sampler::TAILS;
 use super::space::Pair;
 use crate::Watch;
@@ -46,18 +46,21 @@ pub(super) fn with_data<'a>(
         .map(move |(&pair, index)| (pair, data.next_if(|datum| datum.pair == index)))
 }
 
-/// Both sides of a pair, under one draw of the model.
+/// A pair's remoteness under one draw of the model, and the prediction for both its sides.
 #[inline]
-fn conditional(
-    model: &Model,
-    evidence: &Evidence,
-    pair: Pair,
-    datum: Option<&Datum>,
-) -> [Posterior; 2] {
+fn predict(model: &Model, evidence: &Evidence, pair: Pair) -> (f64, [f64; 2]) {
     let hints = pair.ids.map(|id| evidence.hints.get(id as usize).copied().unwrap_or(0.0));
     let remoteness = model.remoteness(pair.nodes);
-    let predicted = model.predict(pair.nodes, remoteness, hints);
-    let mut residual = model.residual.at(model.closeness(remoteness));
+    (remoteness, model.predict(pair.nodes, remoteness, hints))
+}
+
+/// Both sides of a pair, given a prediction and how far off that may be.
+#[inline]
+fn conditional(
+    predicted: [f64; 2],
+    mut residual: Residual,
+    datum: Option<&Datum>,
+) -> [Posterior; 2] {
     let Some(datum) = datum else {
         return predicted
             .map(|mean| Posterior { mean, variance: residual.variance * TAILS / (TAILS - 2.0) });
@@ -88,6 +91,14 @@ impl Belief {
     ) -> Option<Self> {
         let mut posteriors = vec![Posterior { mean: f64::NAN, variance: f64::NAN }; evidence.parts];
         let share = (samples.len() as f64).recip();
+        let average = |of: fn(&Residual) -> f64| {
+            share * samples.iter().map(|model| of(&model.residual)).sum::<f64>()
+        };
+        let residual = Residual {
+            variance: average(|r| r.variance),
+            correlation: average(|r| r.correlation),
+            blur: average(|r| r.blur),
+        };
         for (turn, (pair, datum)) in with_data(pairs, &evidence).enumerate() {
             if watch.expired_at(turn) {
                 return None;
@@ -105,21 +116,24 @@ impl Belief {
                 });
                 continue;
             }
-            let mut sums = [[0.0; 3]; 2];
+            let (mut remoteness, mut sums) = (0.0, [[0.0; 2]; 2]);
             for model in &samples {
-                for (sums, part) in sums.iter_mut().zip(conditional(model, &evidence, pair, datum))
-                {
-                    *sums = [
-                        sums[0] + part.mean,
-                        sums[1] + part.mean * part.mean,
-                        sums[2] + part.variance,
-                    ];
+                let (remote, predicted) = predict(model, &evidence, pair);
+                remoteness += share * remote;
+                for (sums, value) in sums.iter_mut().zip(predicted) {
+                    *sums = [sums[0] + share * value, sums[1] + share * value * value];
                 }
             }
+            let residual = residual.at(samples[0].closeness(remoteness));
+            let sides = conditional(sums.map(|sums| sums[0]), residual, datum);
             for (side, id) in pair.parts() {
-                let [mean, square, within] = sums[side].map(|sum| sum * share);
-                posteriors[id] =
-                    Posterior { mean, variance: within + (square - mean * mean).max(0.0) };
+                let (Posterior { mean, variance }, [predicted, square]) = (sides[side], sums[side]);
+                // The draws' disagreement matters as far as the part's own data leave room for it.
+                let room = (variance / residual.variance).min(1.0);
+                posteriors[id] = Posterior {
+                    mean,
+                    variance: variance + room * room * (square - predicted * predicted).max(0.0),
+                };
             }
         }
         Some(Self { evidence, samples, posteriors })
@@ -179,7 +193,9 @@ impl Belief {
                     * (1.0 - own_data).max(0.0)
                     * self.estimate(self.posteriors[id]).sd;
                 for (total, model) in totals.iter_mut().zip(&self.samples) {
-                    let part = self.estimate(conditional(model, &self.evidence, pair, datum)[side]);
+                    let (remoteness, predicted) = predict(model, &self.evidence, pair);
+                    let residual = model.residual.at(model.closeness(remoteness));
+                    let part = self.estimate(conditional(predicted, residual, datum)[side]);
                     *total += part.mean;
                     within += part.sd * part.sd / self.samples.len() as f64;
                 }

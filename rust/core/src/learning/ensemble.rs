@@ -8,13 +8,19 @@ use super::evidence::Evidence;
 use super::layout;
 use super::model::Model;
 use super::sampler::Sampler;
+use super::scale::Scale;
 use crate::{Rng, Watch};
 
 /// With fewer observed pairs than this for each node, a map would fit anything.
 const PAIRS_FOR_A_MAP: usize = 4;
 /// Challengers for each e-fold growth of the evidence, and the most in one round.
-const CHALLENGERS: f64 = 6.0;
+const CHALLENGERS: f64 = 4.0;
 const MOST_CHALLENGERS: f64 = 2.0;
+/// Past this many observations for each node, challengers seldom win, and thin out.
+const YOUTH: f64 = 20.0;
+/// Draws serve until the evidence has grown, or its scale has moved, by these shares.
+const STALE_GROWTH: f64 = 0.05;
+const STALE_DRIFT: f64 = 0.03;
 /// Chains that score within this much of the best, for each node, contribute their draws too.
 const MARGIN: f64 = 0.4;
 /// A young chain on a map has not yet settled and scores worse than it will, so a telling map gets
@@ -27,6 +33,9 @@ pub(super) struct Ensemble {
     models: Vec<Model>,
     /// The number of observed costs that it was fitted to.
     fitted: u64,
+    /// The centre and spread of the scale that it was fitted on.
+    scale: [f64; 2],
+    pub draws: Vec<Model>,
 }
 
 struct Chain {
@@ -64,10 +73,10 @@ fn run(
 
 impl Ensemble {
     pub fn new(nodes: usize) -> Self {
-        Self { models: vec![Model::new(nodes)], fitted: 0 }
+        Self { models: vec![Model::new(nodes)], fitted: 0, scale: [0.0; 2], draws: Vec::new() }
     }
 
-    /// The ensemble to carry on from, and the draws. More data get fewer sweeps, so the work does
+    /// The ensemble after fitting to `evidence`. More data get fewer sweeps, so the work does
     /// not grow with the study. `None` if the watch expired.
     pub fn sample(
         &self,
@@ -75,17 +84,25 @@ impl Ensemble {
         thorough: bool,
         rng: &mut Rng,
         watch: &mut Watch,
-    ) -> Option<(Self, Vec<Model>)> {
+    ) -> Option<Self> {
         let (nodes, pairs) = (self.models[0].nodes.len(), evidence.data.len());
         let growth = ((evidence.costs + 1) as f64 / (self.fitted + 1) as f64).ln();
-        let sweeps = (70 * nodes.max(20) / (pairs + 2 * nodes).max(1)).clamp(4, 16);
+        let Scale { centre, spread, .. } = evidence.scale;
+        let drift = ((centre - self.scale[0]).abs() + (spread - self.scale[1]).abs()) / spread;
+        if !thorough && !self.draws.is_empty() && growth < STALE_GROWTH && drift < STALE_DRIFT {
+            return Some(self.clone());
+        }
+        // One-way costs give twice the parts and more effects, and the chain mixes more slowly.
+        let sides = 1 + usize::from(evidence.directed);
+        let sweeps = (70 * sides * nodes.max(20) / (pairs + 2 * nodes).max(1)).clamp(4, 16);
         let settling = (60.0 * growth.min(1.0)) as usize;
         let length = if thorough {
             [settling, 24, sweeps / 3]
         } else {
             [settling, sweeps.min(6), sweeps.div_ceil(8)]
         };
-        let wanted = (CHALLENGERS * growth).min(MOST_CHALLENGERS)
+        let youth = (YOUTH * nodes as f64 / evidence.costs.max(1) as f64).min(1.0);
+        let wanted = (CHALLENGERS * sides as f64 * growth * youth).min(MOST_CHALLENGERS)
             + rng.unit()
             + if thorough { 4.0 } else { 0.0 };
         let challengers =
@@ -105,9 +122,7 @@ impl Ensemble {
         let rival = all.find(|model| model.mapped != believed.mapped).cloned();
         chains.retain(|chain| chain.score <= limit && chain.model.mapped == believed.mapped);
         let draws = chains.into_iter().flat_map(|chain| chain.draws).collect();
-        Some((
-            Self { models: [believed].into_iter().chain(rival).collect(), fitted: evidence.costs },
-            draws,
-        ))
+        let models = [believed].into_iter().chain(rival).collect();
+        Some(Self { models, fitted: evidence.costs, scale: [centre, spread], draws })
     }
 }

@@ -39,7 +39,7 @@ pub(super) fn hopeful_costs(
     let (scale, eagerness) = (&belief.evidence.scale, eagerness(belief));
     let pooled = scale.variance(scale.noise, 1.0);
     let deviations = 0.5 + 0.2 * (told as f64).ln_1p();
-    let most_hope = MOST_HOPE * scale.spread.max(1.0).powi(2) / scale.spread;
+    let most_hope = MOST_HOPE * (scale.spread / 1.25).max(1.0).powi(2) / scale.spread;
     let mut costs = vec![f64::INFINITY; belief.posteriors.len()];
     for (pair, datum) in with_data(pairs, &belief.evidence) {
         for (side, id) in pair.parts() {

@@ -36,8 +36,8 @@ const SNAPSHOT_VERSION: u32 = 1;
 
 /// How often a repeat of a pending solution is searched for anew, under ever more blurred costs.
 const ATTEMPTS: u32 = 24;
-/// The steps behind a recommendation, as a multiple of those behind an ask.
-const ANSWER_EFFORT: u64 = 30;
+/// The steps behind a recommendation, as a multiple of those behind a first ask.
+const ANSWER_EFFORT: f64 = 30.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct State {
@@ -119,12 +119,12 @@ impl Learner {
         let evidence =
             Evidence::new(&self.space, &self.pairs, &self.state.records, self.prior.as_deref());
         let mut rng = self.stream(1, evidence.costs);
-        let (ensemble, samples) = self
+        let ensemble = self
             .state
             .ensemble
             .sample(&evidence, thorough, &mut rng, watch)
             .ok_or_else(|| watch.interruption())?;
-        let belief = Belief::new(&self.pairs, evidence, samples, watch)
+        let belief = Belief::new(&self.pairs, evidence, ensemble.draws.clone(), watch)
             .ok_or_else(|| watch.interruption())?;
         Ok(Fit { ensemble, belief })
     }
@@ -132,7 +132,7 @@ impl Learner {
     fn search(
         &self,
         costs: &[f64],
-        effort: u64,
+        effort: f64,
         rng: &mut Rng,
         watch: &mut Watch,
     ) -> Result<Vec<Part>> {
@@ -151,6 +151,8 @@ impl Learner {
         let mut rng = self.stream(2, self.state.events);
         let mut awaited = vec![0; self.space.parts()];
         self.state.pending.iter().flatten().for_each(|part| awaited[part.id] += 1);
+        // As the belief settles, the last ask is ever nearer to the next.
+        let effort = (15.0 / (self.state.told + 1) as f64).clamp(0.15, 1.0);
         let mut attempt = 0;
         let solution = loop {
             let blur = if attempt == 0 { 0.0 } else { 0.02 * 1.4f64.powi(attempt as i32) };
@@ -165,9 +167,9 @@ impl Learner {
             let solution = match self.space {
                 // Ruling the pending actions out is simpler than blurring.
                 Space::Actions(_) => {
-                    self.search(&space::untaken_first(costs, &awaited), 1, &mut rng, watch)
+                    self.search(&space::untaken_first(costs, &awaited), effort, &mut rng, watch)
                 }
-                _ => self.search(&costs, 1, &mut rng, watch),
+                _ => self.search(&costs, effort, &mut rng, watch),
             };
             attempt += 1;
             let is_repeat =

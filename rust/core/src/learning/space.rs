@@ -114,16 +114,21 @@ impl Space {
         pairs
     }
 
-    /// Anneals on `costs`, by part id, for `effort` times a round's steps.
+    /// Anneals on `costs`, by part id, for `effort` times a first ask's steps.
     pub(super) fn cheapest(
         &self,
         costs: &[f64],
         start: Option<&[Part]>,
-        effort: u64,
+        effort: f64,
         rng: &mut Rng,
         watch: &mut Watch,
     ) -> Result<Vec<Part>> {
-        let steps = |steps: usize| Effort { steps: Some(steps as u64 * effort), threads: 1 };
+        // A tour is improved at every city before its steps begin; a tree has only its steps.
+        let effort = if matches!(self, Self::Trees { .. }) { effort.max(0.7) } else { effort };
+        let steps = |steps: usize| Effort {
+            steps: Some((steps as f64 * effort).ceil() as u64),
+            threads: 1,
+        };
         match self {
             Self::Tours { route, .. } => {
                 let cities = route.cities as u32;
@@ -173,7 +178,7 @@ impl Space {
                     network,
                     &costs,
                     start.as_deref(),
-                    steps(100 + 3 * network.nodes.min(2000)),
+                    steps(600 + 3 * network.nodes.min(2000)),
                     rng,
                     watch,
                 )

@@ -109,7 +109,8 @@ impl Candidates {
     ) -> Option<Self> {
         let nodes = graph.nodes();
         // Penalties change which edges are cheapest, and a small matrix is quick to read again.
-        let passes = if graph.is_spatial() || nodes > 1000 { 1 } else { 2 };
+        let brief = rounds < 20;
+        let passes = if graph.is_spatial() || nodes > 1000 || brief { 1 } else { 2 };
         let step = typical_gap(nodes, &edges);
         let rounds = rounds.min(MOST_ROUNDS).min(50 + 3_000_000 / nodes);
         for pass in 0..passes {
@@ -135,7 +136,11 @@ impl Candidates {
         let mut ranked = rank(nodes, &mut edges, watch)?;
         drop(edges);
         // Small problems can afford longer lists, and have fewer other ways to a missing edge.
-        let wanted = if !graph.route.symmetric || nodes <= 150 { 9 } else { 5 };
+        let wanted = if (!graph.route.symmetric || nodes <= 150) && !brief {
+            9
+        } else {
+            5 + usize::from(brief)
+        };
         let (far, gap) = (3, regret as i64);
         // For each node: how many candidates it has, and the dearest one's cost.
         let (mut taken, mut chosen, mut kept) =
