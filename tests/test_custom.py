@@ -41,16 +41,32 @@ class Ring:
         return state / 2
 
 
-def test_known_and_learned_assignments_reach_the_optimum():
-    best, rng = linear_sum_assignment(COSTS)[1].tolist(), np.random.default_rng(0)
-    known = ea.simulated_annealing(ea.checked(Assignment()), steps=20_000, rng=0)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_known_assignment_reaches_the_optimum(seed):
+    best = linear_sum_assignment(COSTS)[1].tolist()
+    known = ea.simulated_annealing(ea.checked(Assignment()), steps=10_000, rng=seed)
     assert (known.solution, known.value) == (best, COSTS[range(6), best].sum())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_learned_assignment_reaches_the_optimum(seed):
+    # The answer is the final state, which falls either way in a near tie, so this has none.
+    costs, rng = COSTS.copy(), np.random.default_rng(seed)
+    best = linear_sum_assignment(costs)[1].tolist()
+    costs[range(6), best] -= 0.3
     learned = ea.ergodic_annealing(
-        Assignment(), lambda s: rng.normal(COSTS[range(6), s], 0.1), steps=20_000, rng=0
+        Assignment(), lambda s: rng.normal(costs[range(6), s], 0.1), steps=20_000, rng=seed
     )
     assert learned.solution == best
-    assert learned.estimates[0, best[0]] == pytest.approx(COSTS[0, best[0]], abs=0.01)
+    assert learned.estimates[0, best[0]] == pytest.approx(costs[0, best[0]], abs=0.01)
     assert sum(learned.counts.values()) == 6 * 20_000
+
+
+def test_annealing_answers_with_the_best_state_visited_and_metropolis_with_the_last():
+    hot = ea.Schedule([200], [0.01])
+    runs = [{"start": 3, "rng": seed} for seed in range(20)]
+    assert {ea.simulated_annealing(Ring(), schedule=hot, **run).solution for run in runs} == {0}
+    assert len({ea.metropolis(Ring(), beta=0.01, steps=200, **run).solution for run in runs}) > 2
 
 
 @pytest.mark.parametrize("beta", [1.0, 2.0])

@@ -178,8 +178,9 @@ def simulated_annealing(
 ) -> Result[Any]:
     """Run Simulated Annealing: Metropolis under a rising beta.
 
-    The answer is the final state or, if the run is cut short, the best one in its trace. For the
-    best answer in the least time, use `solve`.
+    The answer is the final state or, if the run is cut short, the best one in its trace. On the
+    user's own `Problem` it is the best state visited. For the best tour or tree in the least time,
+    use `solve`.
 
     Parameters
     ----------

@@ -1,6 +1,6 @@
 //! A problem written in Python, as a walk for the kernel.
 
-use ergodic_core::chain::{self, Annealable, Pace, Proposal, Walk};
+use ergodic_core::chain::{self, Annealable, Pace, Plan, Proposal, Walk};
 use ergodic_core::costs::{CostSource, Estimates, Observer, Part, Prior, Statistics};
 use ergodic_core::{Result, Rng};
 use pyo3::prelude::*;
@@ -82,6 +82,8 @@ struct CustomWalk<'py> {
     pricing: Pricing<'py>,
     current: Priced<'py>,
     proposed: Option<Priced<'py>>,
+    /// The lowest cost so far, and its state.
+    best: (f64, Object<'py>),
 }
 
 impl<'py> Pricing<'py> {
@@ -117,6 +119,7 @@ impl<'py> CustomWalk<'py> {
             rng: spec.rng,
             move_type: spec.move_type,
             pricing,
+            best: (current.value, current.state.clone()),
             current,
             proposed: None,
         })
@@ -160,6 +163,9 @@ impl Walk for CustomWalk<'_> {
 
     fn accept(&mut self) {
         if let Some(proposed) = self.proposed.take() {
+            if proposed.value < self.best.0 {
+                self.best = (proposed.value, proposed.state.clone());
+            }
             self.current = proposed;
         }
     }
@@ -198,8 +204,12 @@ pub fn anneal_custom(
     plan: PlanSpec,
     control: Control,
 ) -> PyResult<Report> {
-    let (mut walk, plan) = (CustomWalk::new(problem)?, plan.into());
-    let (outcome, error) =
+    let (mut walk, plan) = (CustomWalk::new(problem)?, Plan::from(plan));
+    let (mut outcome, error) =
         control.watched(|watch| chain::run(&mut walk, &plan, &mut Rng::new(control.seed), watch));
+    // There is no `solve` for such a problem, so this is how its users get their best answer.
+    if plan.keep_best && walk.best.0 < outcome.value {
+        (outcome.value, outcome.state) = (walk.best.0, walk.best.1.clone().unbind());
+    }
     Ok(Report::new(py, outcome, walk.statistics(), error))
 }
