@@ -13,7 +13,10 @@ const FIRST_LOOK: f64 = 2.0;
 const HORIZON: f64 = 100.0;
 /// The most, in log cost, that hope is worth before eagerness: a part that could be very cheap
 /// could be very dear too. It is more where costs range over orders of magnitude.
-const MOST_HOPE: f64 = 1.3;
+const MOST_HOPE: f64 = 1.4;
+/// The same for a tour without a map. It has no remote part that it could leave unexplored, as a
+/// tree has, so every edge is worth a first look before any gets a second.
+const MOST_BLIND_HOPE: f64 = 2.5;
 /// The variance added each round to parts that were never seen, so that a wrong model cannot hide
 /// one for good.
 const GROWING_DOUBT: f64 = 5e-5;
@@ -38,8 +41,10 @@ pub(super) fn hopeful_costs(
 ) -> Vec<f64> {
     let (scale, eagerness) = (&belief.evidence.scale, eagerness(belief));
     let pooled = scale.variance(scale.noise, 1.0);
-    let deviations = 0.5 + 0.2 * (told as f64).ln_1p();
-    let most_hope = MOST_HOPE * (scale.spread / 1.25).max(1.0).powi(2) / scale.spread;
+    let deviations = 0.55 + 0.2 * (told as f64).ln_1p();
+    let blind = belief.evidence.spanning && !belief.has_telling_map();
+    let most_hope = if blind { MOST_BLIND_HOPE } else { MOST_HOPE };
+    let most_hope = most_hope * (scale.spread / 1.25).max(1.0).powi(2) / scale.spread;
     let mut costs = vec![f64::INFINITY; belief.posteriors.len()];
     for (pair, datum) in with_data(pairs, &belief.evidence) {
         for (side, id) in pair.parts() {

@@ -10,6 +10,9 @@ use crate::costs::Moments;
 const SHIFTS: [f64; 8] = [0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
 /// How many of a part's own observations the pooled noise is worth.
 pub(super) const POOLING: f64 = 15.0;
+/// The same where the part looks quieter than the rest. If that is chance, believing it would end
+/// the part's trials too soon.
+const QUIET_POOLING: f64 = 200.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
@@ -116,7 +119,8 @@ impl Scale {
     /// A part's own squared coefficient of variation, shrunk towards the pooled one.
     pub fn noise_of(&self, part: &Moments) -> f64 {
         let (squares, freedom) = scatter(part, self.shift);
-        (squares + POOLING * self.noise) / (freedom + POOLING)
+        let pooling = if squares < freedom * self.noise { QUIET_POOLING } else { POOLING };
+        (squares + pooling * self.noise) / (freedom + pooling)
     }
 
     /// The variance, on this scale, of the mean of `count` observations.

@@ -124,7 +124,7 @@ impl Space {
         watch: &mut Watch,
     ) -> Result<Vec<Part>> {
         // A tour is improved at every city before its steps begin; a tree has only its steps.
-        let effort = if matches!(self, Self::Trees { .. }) { effort.max(0.7) } else { effort };
+        let effort = if matches!(self, Self::Trees { .. }) { effort.max(2.0) } else { effort };
         let steps = |steps: usize| Effort {
             steps: Some((steps as f64 * effort).ceil() as u64),
             threads: 1,
