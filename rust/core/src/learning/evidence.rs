@@ -33,8 +33,6 @@ pub(super) struct Evidence {
     /// The deviation of its logarithm, before it was standardised.
     pub hint_spread: f64,
     pub directed: bool,
-    /// Whether every solution visits every node.
-    pub spanning: bool,
     pub parts: usize,
     /// How many costs have been observed.
     pub costs: u64,
@@ -116,7 +114,6 @@ impl Evidence {
             hints,
             hint_spread,
             directed: space.is_directed(),
-            spanning: matches!(space, Space::Tours { .. }),
             parts: records.len(),
             costs: observed.iter().map(|part| part.count).sum(),
         }

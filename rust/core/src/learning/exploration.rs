@@ -4,6 +4,7 @@
 //! known well gains little, so doubtful parts get tried when, and only when, they might be good.
 
 use super::belief::{Belief, Posterior, with_data};
+use super::scale::Scale;
 use super::space::Pair;
 use crate::Rng;
 
@@ -20,6 +21,9 @@ const MOST_BLIND_HOPE: f64 = 2.5;
 /// The variance added each round to parts that were never seen, so that a wrong model cannot hide
 /// one for good.
 const GROWING_DOUBT: f64 = 5e-5;
+/// What this many looks at an edge would save is counted as if it were saved in so many trials.
+const LOOKS: f64 = 10.0;
+const CURIOSITY: f64 = 30.0;
 
 /// Exploring costs more where noise is large, and less where a map rules most edges out.
 fn eagerness(belief: &Belief) -> f64 {
@@ -29,10 +33,26 @@ fn eagerness(belief: &Belief) -> f64 {
     by_noise * if belief.has_telling_map() { 1.3 } else { 1.0 }
 }
 
+/// What a few more observations of a part are expected to save, by showing it to lie on the other
+/// side of its break-even cost. It is next to nothing for a part that is surely in, or surely out.
+fn worth_of_knowing(scale: &Scale, belief: Posterior, noise: f64, break_even: f64) -> f64 {
+    let shifted = break_even + scale.shift;
+    let movement = belief.variance / (belief.variance + noise / LOOKS).sqrt();
+    let distance = ((shifted.ln() - scale.centre) / scale.spread - belief.mean).abs() / movement;
+    if distance < 4.0 {
+        // A close fit to the normal loss function.
+        shifted * scale.spread * movement * 0.4 * (-distance * (1.25 + 0.33 * distance)).exp()
+    } else {
+        0.0
+    }
+}
+
 /// By part id, blurred at random by `blur` deviations of the costs. `awaited` counts each part's
-/// observations that are still to come, and `told` the trials so far.
+/// observations that are still to come, and `told` the trials so far. `break_even` is empty but
+/// for a tour without a map, where each edge has only its own observations to go by.
 pub(super) fn hopeful_costs(
     belief: &Belief,
+    break_even: &[f64],
     pairs: &[Pair],
     awaited: &[u32],
     told: u64,
@@ -41,9 +61,8 @@ pub(super) fn hopeful_costs(
 ) -> Vec<f64> {
     let (scale, eagerness) = (&belief.evidence.scale, eagerness(belief));
     let pooled = scale.variance(scale.noise, 1.0);
-    let deviations = 0.55 + 0.2 * (told as f64).ln_1p();
-    let blind = belief.evidence.spanning && !belief.has_telling_map();
-    let most_hope = if blind { MOST_BLIND_HOPE } else { MOST_HOPE };
+    let deviations = 0.55 + 0.18 * (told as f64).ln_1p();
+    let most_hope = if break_even.is_empty() { MOST_HOPE } else { MOST_BLIND_HOPE };
     let most_hope = most_hope * (scale.spread / 1.25).max(1.0).powi(2) / scale.spread;
     let mut costs = vec![f64::INFINITY; belief.posteriors.len()];
     for (pair, datum) in with_data(pairs, &belief.evidence) {
@@ -59,6 +78,10 @@ pub(super) fn hopeful_costs(
             let chance = if blur > 0.0 { blur * rng.normal() } else { 0.0 };
             costs[id] =
                 scale.shifted_cost(mean - eagerness * hope.min(most_hope) + chance) - scale.shift;
+            if let Some(&break_even) = break_even.get(id) {
+                let doubted = Posterior { mean, variance };
+                costs[id] -= CURIOSITY * worth_of_knowing(scale, doubted, noise, break_even);
+            }
         }
     }
     costs

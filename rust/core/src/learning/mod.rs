@@ -11,6 +11,7 @@ mod evidence;
 mod exploration;
 mod gaussian;
 mod layout;
+mod margins;
 mod model;
 mod positions;
 mod sampler;
@@ -57,6 +58,8 @@ struct State {
 struct Fit {
     ensemble: Ensemble,
     belief: Belief,
+    /// By part id; empty unless this is a quick fit on a tour without a map.
+    break_even: Vec<f64>,
 }
 
 pub struct Learner {
@@ -126,7 +129,22 @@ impl Learner {
             .ok_or_else(|| watch.interruption())?;
         let belief = Belief::new(&self.pairs, evidence, ensemble.draws.clone(), watch)
             .ok_or_else(|| watch.interruption())?;
-        Ok(Fit { ensemble, belief })
+        let is_blind = belief.evidence.costs > 0 && !belief.has_telling_map();
+        let break_even = match &self.space {
+            Space::Tours { route, .. } if is_blind && !thorough => {
+                let costs = belief.ranking_costs();
+                margins::break_even_costs(
+                    &self.pairs,
+                    route.cities,
+                    !route.symmetric,
+                    &costs,
+                    watch,
+                )
+                .ok_or_else(|| watch.interruption())?
+            }
+            _ => Vec::new(),
+        };
+        Ok(Fit { ensemble, belief, break_even })
     }
 
     fn search(
@@ -158,6 +176,7 @@ impl Learner {
             let blur = if attempt == 0 { 0.0 } else { 0.02 * 1.4f64.powi(attempt as i32) };
             let costs = exploration::hopeful_costs(
                 &fit.belief,
+                &fit.break_even,
                 &self.pairs,
                 &awaited,
                 self.state.told,
