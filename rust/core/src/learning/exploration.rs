@@ -30,7 +30,7 @@ fn eagerness(belief: &Belief) -> f64 {
     let scale = &belief.evidence.scale;
     let cv = scale.noise.sqrt() * (1.0 + scale.shift / scale.typical);
     let by_noise = if scale.linear { 1.3 } else { (0.55 / cv).powf(0.7).clamp(1.0, 1.7) };
-    by_noise * if belief.has_telling_map() { 1.3 } else { 1.0 }
+    by_noise * if belief.has_telling_map() { 1.4 } else { 1.0 }
 }
 
 /// What a few more observations of a part are expected to save, by showing it to lie on the other
