@@ -170,3 +170,10 @@ def test_json(tmp_path, saved):
     ea.write(tmp_path / "out.json", ea.solve(ea.read(saved(MATRIX))))
     written = json.loads((tmp_path / "out.json").read_text())
     assert (written["value"], written["solution"]["labels"]) == (10.75, ["Café", "Mill", "Quay"])
+
+
+def test_a_matrix_matches_its_labels_however_their_accents_are_encoded(tmp_path):
+    path = tmp_path / "matrix.csv"
+    path.write_text(",Caf\u00e9,Mill\nCafe\u0301,0,4\nMill,5,0\n", encoding="utf-8")
+    problem = ea.read(path)
+    assert (problem.labels, problem.costs.tolist()) == (("Caf\u00e9", "Mill"), [[0, 4], [5, 0]])

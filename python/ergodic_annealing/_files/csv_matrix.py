@@ -1,5 +1,6 @@
 """A matrix of costs in a delimited file. It may have labels along the top and down the side."""
 
+import unicodedata
 from collections.abc import Hashable
 
 import numpy as np
@@ -20,6 +21,7 @@ def _is_numbering(row: list[str]) -> bool:
 
 def _keys(names: list[str]) -> list[str]:
     """Names are matched in any letter case, unless that is all that tells two apart."""
+    names = [unicodedata.normalize("NFC", name) for name in names]
     folded = [name.casefold() for name in names]
     return folded if len(set(folded)) == len(set(names)) else names
 

@@ -18,7 +18,7 @@ from .._problems import BuiltIn
 from .._problems.base import built_in
 from .._specs import Parts
 from . import header
-from .storage import Event, Session, Study
+from .storage import Event, Study, Transaction
 
 S = TypeVar("S")
 
@@ -78,10 +78,10 @@ class Learner(Generic[S]):
     def load(cls, path: str | os.PathLike[str]) -> "Learner[Any]":
         """Open a stored study. It goes on exactly as if it had never been closed."""
         study, learner = Study(path), cls.__new__(cls)
-        with study.session(write=False) as session:
-            session.verify()
-            learner._set_up(*header.decode(session.header()))
-            if (snapshot := session.snapshot()) is not None:
+        with study.transaction(write=False) as transaction:
+            transaction.verify()
+            learner._set_up(*header.decode(transaction.header()))
+            if (snapshot := transaction.snapshot()) is not None:
                 learner._engine.restore(snapshot)
         learner._study = study
         with learner._current():
@@ -96,8 +96,8 @@ class Learner(Generic[S]):
             record = self._engine.record_tell if event.kind == "tell" else self._engine.record_log
             record(event.parts, self._problem._sign * event.values)
 
-    def _catch_up(self, session: Session) -> None:
-        for event in session.events(self._engine.events):
+    def _catch_up(self, transaction: Transaction) -> None:
+        for event in transaction.events(self._engine.events):
             self._apply(event)
 
     @contextmanager
@@ -105,8 +105,8 @@ class Learner(Generic[S]):
         """The engine, with all that other processes have added to the study."""
         with self._lock:
             if self._study is not None:
-                with self._study.session(write=False) as session:
-                    self._catch_up(session)
+                with self._study.transaction(write=False) as transaction:
+                    self._catch_up(transaction)
             yield self._engine
 
     def _record(self, kind: str, parts: Parts | None = None, values: Floats = _NO_COSTS) -> Parts:
@@ -119,12 +119,12 @@ class Learner(Generic[S]):
             if self._study is None:
                 event = make()
             else:
-                with self._study.session(write=True) as session:
-                    self._catch_up(session)
+                with self._study.transaction(write=True) as transaction:
+                    self._catch_up(transaction)
                     event, number = make(), self._engine.events
-                    session.append(number, event)
+                    transaction.append(number, event)
                     if number and number % _SNAPSHOT_EVERY == 0:
-                        session.save_snapshot(number, self._engine.snapshot())
+                        transaction.save_snapshot(number, self._engine.snapshot())
             self._apply(event)
         return event.parts
 

@@ -52,7 +52,7 @@ class _TakenError(FileExistsError, ValueError):
 
 
 class _DamageError(Exception):
-    """What is wrong with the file, for `Study.session` to put its name to."""
+    """What is wrong with the file, for `Study.transaction` to put its name to."""
 
 
 def _checksum(*fields: Any) -> int:
@@ -62,7 +62,7 @@ def _checksum(*fields: Any) -> int:
     return total
 
 
-class Session:
+class Transaction:
     """One transaction."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
@@ -175,7 +175,7 @@ class Study:
                 os.fsync(target.fileno())
 
     @contextmanager
-    def session(self, write: bool) -> Iterator[Session]:
+    def transaction(self, write: bool) -> Iterator[Transaction]:
         """A transaction, which is on disk when the block ends. Writers take turns."""
         if not self._path.is_file():
             code = errno.EISDIR if self._path.is_dir() else errno.ENOENT
@@ -184,19 +184,19 @@ class Study:
             uri = f"{self._path.as_uri()}?mode=rw"
             with closing(sqlite3.connect(uri, 0, isolation_level=None, uri=True)) as connection:
                 connection.text_factory = lambda data: data.decode(errors="replace")
-                session = Session(connection)
-                session.execute("PRAGMA synchronous = FULL")
-                session.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                self._check_format(session)
-                yield session
-                session.execute("COMMIT")
+                transaction = Transaction(connection)
+                transaction.execute("PRAGMA synchronous = FULL")
+                transaction.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                self._check_format(transaction)
+                yield transaction
+                transaction.execute("COMMIT")
         except (sqlite3.Error, _DamageError, UnicodeDecodeError) as error:
             raise self._explained(error) from None
 
-    def _check_format(self, session: Session) -> None:
-        if session.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+    def _check_format(self, transaction: Transaction) -> None:
+        if transaction.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise ValueError(f"{self._path} is not an ergodic-annealing study")
-        version = session.execute("PRAGMA user_version").fetchone()[0]
+        version = transaction.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT_VERSION:
             raise ValueError(
                 f"{self._path} has format version {version}, which is newer than this release's "

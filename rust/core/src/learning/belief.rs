@@ -3,6 +3,7 @@
 use super::evidence::{Datum, Evidence};
 use super::model::{Model, Residual, product};
 use super::sampler::TAILS;
+use super::scale::median;
 use super::space::Pair;
 use crate::Watch;
 use crate::costs::{Moments, Part};
@@ -17,6 +18,11 @@ pub struct Estimate {
 /// The model is never quite right, and is wrong in the same way about similar parts. This much of
 /// the doubt that rests on it is taken to be common to all parts of a solution.
 const COMMON_ERROR: f64 = 0.25;
+/// Data hardly say which way a tight cluster faces, yet the draws agree on it, since they move one
+/// node at a time. So on a map, what a part costs beyond this many median parts of its solution is
+/// in doubt by this share, until its own data take over.
+const BRIDGE: f64 = 4.0;
+const BRIDGE_ERROR: f64 = 0.12;
 
 const UNKNOWN: Estimate = Estimate { mean: f64::NAN, sd: f64::INFINITY };
 
@@ -179,6 +185,10 @@ impl Belief {
         let (mut totals, mut within, mut common) = (vec![0.0; self.samples.len()], 0.0, 0.0);
         // How far the belief is from the sample means depends on the noise, which is in doubt too.
         let (scale, mut shrinkage) = (&self.evidence.scale, 0.0);
+        let size = |id: usize| scale.shifted_cost(self.posteriors[id].mean);
+        let bridge = median(parts.iter().map(|part| size(part.id)).collect())
+            .filter(|_| self.has_telling_map())
+            .map_or(f64::INFINITY, |usual| BRIDGE * usual);
         for (pair, datum) in with_data(pairs, &self.evidence) {
             for (side, id) in pair.parts().filter(|part| wanted[part.1]) {
                 let own_data =
@@ -189,9 +199,9 @@ impl Belief {
                     ) - scale.shift;
                     shrinkage += self.estimate(self.posteriors[id]).mean - seen;
                 }
-                common += COMMON_ERROR
-                    * (1.0 - own_data).max(0.0)
-                    * self.estimate(self.posteriors[id]).sd;
+                common += (1.0 - own_data).max(0.0)
+                    * (COMMON_ERROR * self.estimate(self.posteriors[id]).sd
+                        + BRIDGE_ERROR * (size(id) - bridge).max(0.0));
                 for (total, model) in totals.iter_mut().zip(&self.samples) {
                     let (remoteness, predicted) = predict(model, &self.evidence, pair);
                     let residual = model.residual.at(model.closeness(remoteness));
