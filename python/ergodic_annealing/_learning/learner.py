@@ -22,6 +22,10 @@ from .storage import Event, Study, Transaction
 
 S = TypeVar("S")
 
+#: An interval's ends, in normal margins. A search finds the model's hopeful errors, so the interval
+#: reaches further on the dear side. Where the model is exact, 90% still covers only 92%.
+_REACHES = -0.85, 1.8
+
 #: Reopening a study replays at most about this many events.
 _SNAPSHOT_EVERY = 64
 _NO_COSTS = np.empty(0)
@@ -168,7 +172,8 @@ class Learner(Generic[S]):
     def estimate(self, solution: Any = None, *, level: float = 0.9) -> Estimate:
         """The mean value of a solution, by default `best()`, with a `level` credible interval.
 
-        Before any observation the value is NaN and the interval is unbounded.
+        The interval reaches further on the worse side, since a recommendation tends to have been
+        lucky. Before any observation the value is NaN and the interval is unbounded.
         """
         if not 0 < _checks.real(level, "level") < 1:
             raise ValueError(f"level must lie between 0 and 1, not {level}")
@@ -177,11 +182,9 @@ class Learner(Generic[S]):
             cost, deviation = engine.estimate(engine.best() if parts is None else parts)
         if np.isnan(cost):
             return Estimate(np.nan, -np.inf, np.inf)
-        value, margin = (
-            self._problem._sign * cost,
-            -deviation * NormalDist().inv_cdf((1 - level) / 2),
-        )
-        return Estimate(value, value - margin, value + margin)
+        sign, margin = self._problem._sign, -deviation * NormalDist().inv_cdf((1 - level) / 2)
+        low, high = sorted(sign * (cost + reach * margin) for reach in _REACHES)
+        return Estimate(sign * cost, low, high)
 
     def _statistics(self) -> dict[str, Any]:
         with self._current() as engine:
