@@ -40,15 +40,15 @@ def points(kind: str, n: int, rng: np.random.Generator) -> NDArray[np.float64]:
     return rng.random((n, 2))
 
 
-def whole_costs(costs: NDArray[np.float64]) -> NDArray[np.int64]:
+def whole_costs(costs: NDArray[np.float64], largest: int) -> NDArray[np.int64]:
     """For peers that take only integers."""
-    return np.rint(costs * (1e6 / costs.max())).astype(np.int64)
+    return np.rint(costs * (largest / costs.max())).astype(np.int64)
 
 
 def lkh_tour(costs: NDArray[np.float64], runs: int) -> list[int]:
     import elkai
 
-    return elkai.DistanceMatrix(whole_costs(costs).tolist()).solve_tsp(runs=runs)[:-1]
+    return elkai.DistanceMatrix(whole_costs(costs, 10**6).tolist()).solve_tsp(runs=runs)[:-1]
 
 
 def gap(values: Iterable[float], optimum: float) -> float:

@@ -39,7 +39,7 @@ def main() -> None:
     for kind in "uniform", "clustered", "grid":
         for n in 500, 2000:
             problem = ea.TSP.from_coordinates(points(kind, n, np.random.default_rng(n)))
-            columns = race(problem, whole_costs(problem.costs), options.seeds)
+            columns = race(problem, whole_costs(problem.costs, 2**16 - 1), options.seeds)
             best = min(ea.solve(problem, time_limit=3, rng=99).value, np.min(columns))
             table.append([gap(column, best) for column in columns])
             row(f"{kind} {n}", *table[-1])

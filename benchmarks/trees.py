@@ -32,7 +32,10 @@ def peers(problem: ea.SteinerTree, optimum: float) -> list[float]:
     for run in (
         lambda: ea.solve(problem, time_limit=1, threads=1, rng=0).value,
         lambda: steiner_tree(graph, terminals).size(weight="weight"),
-        lambda: SteinerProblem(graph, [terminals]).get_solution(exact=False).objective,
+        # With preprocessing, its heuristic leaves out the edges that were contracted.
+        lambda: (
+            SteinerProblem(graph, [terminals], preprocess=False).get_solution(exact=False).objective
+        ),
     ):
         started = time.perf_counter()
         cells += gap([run()], optimum), time.perf_counter() - started
