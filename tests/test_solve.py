@@ -178,3 +178,15 @@ def test_a_time_limit_too_short_for_the_set_up_still_gives_an_answer():
 def test_published_optima(data, name, optimum):
     result = ea.solve(ea.read(data / name), threads=1, rng=0)
     assert result.value == optimum >= (result.lower_bound or 0)
+
+
+def test_a_tree_with_subtrees_of_thousands_of_nodes_stays_a_tree():
+    index, rng = np.arange(80 * 80).reshape(80, 80), np.random.default_rng(0)
+    edges = np.vstack([np.c_[a[:-1].ravel(), a[1:].ravel()] for a in (index, index.T)])
+    terminals = rng.choice(index.size, 800, replace=False)
+    problem = ea.SteinerTree(
+        edges, 1 + rng.random(len(edges)), root=0, terminals=terminals, directed=False
+    )
+    first, later = (ea.solve(problem, steps=steps, rng=0) for steps in (1, 10_000))
+    assert problem.evaluate(later.solution.edges) == pytest.approx(later.value)
+    assert later.lower_bound <= later.value < first.value

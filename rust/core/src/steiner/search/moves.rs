@@ -10,6 +10,8 @@ use crate::{NONE, Rng};
 
 /// How many of its neighbours in the tree an inserted node tries to serve.
 const MOST_ADOPTIONS: usize = 10;
+/// A new path may enter a subtree only at this many nodes near its top, so that moves stay local.
+const MOST_ENTRANCES: usize = 400;
 
 pub(super) struct Workshop {
     frontier: Frontier,
@@ -181,14 +183,12 @@ impl Mover<'_> {
     fn adopt(&mut self, arc: Arc) {
         let shop = &mut *self.shop;
         shop.stamp += 1;
-        let ancestors = |node| {
-            std::iter::successors(Some(node), |&node| self.tree.entering(node).map(|arc| arc.tail))
-        };
-        for node in ancestors(arc.tail) {
+        for node in self.tree.ancestors(arc.tail) {
             shop.marks[node as usize] = shop.stamp;
             shop.work += 1;
         }
-        let Some(fork) = ancestors(arc.head).find(|&node| shop.marks[node as usize] == shop.stamp)
+        let Some(fork) =
+            self.tree.ancestors(arc.head).find(|&node| shop.marks[node as usize] == shop.stamp)
         else {
             return;
         };
@@ -237,13 +237,16 @@ impl Mover<'_> {
         shop.subtree.clear();
         shop.subtree.push((top, 0.0));
         let mut next = 0;
-        while let Some(&(node, turning)) = shop.subtree.get(next) {
+        while let Some(&(node, turning)) = shop.subtree.get(next).filter(|_| next < MOST_ENTRANCES)
+        {
             next += 1;
             shop.marks[node as usize] = shop.stamp;
             let arcs = tree.children(node).filter_map(|child| tree.entering(child));
             shop.subtree.extend(arcs.map(|arc| (arc.head, turning + (arc.back - arc.cost))));
         }
-        shop.work += 2 * shop.subtree.len() as u64;
+        let has_more = shop.subtree.len() > next;
+        shop.subtree.truncate(next);
+        shop.work += 2 * next as u64;
         // Blurred costs break ties at random, and now and then find a path that others can share.
         let blur = if self.rng.below(3) == 0 { 0.5 * self.rng.unit() } else { 1e-6 };
         let (mut shortest, mut found) = ((allowance - tree.change) * (1.0 + blur), None);
@@ -265,7 +268,12 @@ impl Mover<'_> {
                 let distance = distance + arc.cost * (1.0 + blur * self.rng.unit());
                 if distance >= shortest {
                 } else if tree.contains(arc.tail) {
-                    (shortest, found) = (distance, Some(arc));
+                    let mut above = tree.ancestors(arc.tail).inspect(|_| shop.work += 1);
+                    if has_more && above.any(|node| shop.marks[node as usize] == shop.stamp) {
+                        shop.marks[arc.tail as usize] = shop.stamp;
+                    } else {
+                        (shortest, found) = (distance, Some(arc));
+                    }
                 } else if shop.frontier.offer(arc.tail, distance) {
                     shop.via[arc.tail as usize] = index as u32;
                     shop.work += 4;

@@ -77,6 +77,12 @@ impl Tree {
         })
     }
 
+    /// From `node` itself up to its top.
+    #[inline]
+    pub fn ancestors(&self, node: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(node), |&node| self.entering(node).map(|arc| arc.tail))
+    }
+
     pub fn value(&self) -> f64 {
         self.members.iter().map(|&node| self.nodes[node as usize].entering.cost).sum()
     }
