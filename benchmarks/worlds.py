@@ -1,4 +1,4 @@
-"""Worlds to learn in, unlike the ones that the learner's defaults were chosen on."""
+"""Worlds to learn in, with varied geometry, noise and units."""
 
 from collections.abc import Callable
 from typing import NamedTuple
