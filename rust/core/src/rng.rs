@@ -35,12 +35,13 @@ impl Rng {
         ((self.bits() as u128 * n as u128) >> 64) as usize
     }
 
-    /// Two draws from `0..n` for the price of one; uniform to within n² / 2^64.
+    /// Two draws from `0..n` and one from [0, 1) for the price of one; uniform to within n² / 2^64.
     #[inline]
-    pub fn two_below(&mut self, n: usize) -> (usize, usize) {
+    pub fn two_below_and_unit(&mut self, n: usize) -> (usize, usize, f64) {
         let first = self.bits() as u128 * n as u128;
         let second = (first as u64) as u128 * n as u128;
-        ((first >> 64) as usize, (second >> 64) as usize)
+        let unit = (second as u64 >> 11) as i64 as f64 / (1u64 << 53) as f64;
+        ((first >> 64) as usize, (second >> 64) as usize, unit)
     }
 
     #[inline]

@@ -92,7 +92,12 @@ fn advance<W: Walk>(
 ) -> Result<()> {
     // A local copy stays in registers.
     let (mut local, mut outcome) = (rng.clone(), (until, Ok(())));
-    for done in counters.steps..until {
+    let mut done = counters.steps;
+    loop {
+        done += walk.skip_rejections(beta, until - done, &mut local);
+        if done == until {
+            break;
+        }
         match step(walk, beta, &mut local) {
             Ok(Some(delta)) if delta != 0.0 => {
                 counters.last_change = done + 1;
@@ -104,6 +109,7 @@ fn advance<W: Walk>(
                 break;
             }
         }
+        done += 1;
     }
     (*rng, counters.steps) = (local, outcome.0);
     outcome.1

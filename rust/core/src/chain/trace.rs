@@ -35,6 +35,13 @@ impl Trace {
         self.points.push(point);
     }
 
+    /// For a value that is worked out only after the last step.
+    pub(crate) fn end_on(&mut self, value: f64) {
+        if let Some(last) = self.points.last_mut() {
+            last.value = value;
+        }
+    }
+
     pub fn points(&self) -> &[TracePoint] {
         &self.points
     }

@@ -9,6 +9,9 @@
 use super::{CostSource, Moments, Part, Prior, Statistics};
 use crate::{Result, Rng};
 
+/// A normal draw exceeds this less often than 2^-53, the least chance that a uniform one resolves.
+const WILDEST_DRAW: f64 = 8.3;
+
 /// One cache line for each part.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -36,6 +39,8 @@ impl Account {
 pub struct DeferredNormal {
     /// Up to date for the parts that the state does not hold.
     estimates: Vec<f64>,
+    /// What each estimate cannot exceed, however many observations are owed.
+    ceilings: Vec<f64>,
     accounts: Vec<Account>,
     prior_is_stated: bool,
     first_parts: Vec<Part>,
@@ -48,6 +53,7 @@ impl DeferredNormal {
         let accounts =
             means.iter().zip(sds).map(|(&truth, &sd)| Account { truth, sd, ..Account::default() });
         Self {
+            ceilings: vec![f64::INFINITY; prior.costs.len()],
             estimates: prior.costs,
             accounts: accounts.collect(),
             prior_is_stated: prior.stated,
@@ -60,6 +66,7 @@ impl DeferredNormal {
 
 impl CostSource for DeferredNormal {
     const LEARNS: bool = true;
+    const CAN_IDLE: bool = true;
 
     #[inline]
     fn cost(&self, part: Part) -> f64 {
@@ -81,7 +88,21 @@ impl CostSource for DeferredNormal {
         account.squares += draw * draw;
         let estimate = account.estimate();
         self.estimates[part.id] = estimate;
+        // The k observations to come move it by a draw times sd √k / (weight + k) ≤ sd / 2√weight.
+        let reach = WILDEST_DRAW / 2.0 * account.sd / account.weight.sqrt();
+        self.ceilings[part.id] =
+            reach + if estimate > account.truth { estimate } else { account.truth };
         estimate
+    }
+
+    #[inline]
+    fn most_held(&self, part: Part) -> f64 {
+        self.ceilings[part.id]
+    }
+
+    #[inline]
+    fn idle(&mut self, steps: u64) {
+        self.clock += steps as i64 as f64;
     }
 
     fn begin(&mut self, parts: &[Part]) {

@@ -66,6 +66,19 @@ pub trait CostSource {
         Ok(())
     }
 
+    /// Whether [`Self::idle`] can stand in for observing.
+    const CAN_IDLE: bool = !Self::LEARNS;
+
+    /// The most that [`Self::held_cost`] could say.
+    #[inline]
+    fn most_held(&self, part: Part) -> f64 {
+        self.cost(part)
+    }
+
+    /// Lets steps pass in which the state stays as it is.
+    #[inline]
+    fn idle(&mut self, _steps: u64) {}
+
     /// How many steps may pass between looks at the clock, for states of about `parts` parts.
     fn batch(&self, _parts: usize) -> u64 {
         u64::MAX

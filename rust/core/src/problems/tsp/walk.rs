@@ -1,7 +1,7 @@
 //! The paper's chain on tours: reverse a segment or, as an option, insert it elsewhere.
 
 use super::Route;
-use crate::chain::{Annealable, Pace, Proposal, Walk};
+use crate::chain::{Annealable, Pace, Proposal, Walk, clears};
 use crate::costs::{CostSource, Part};
 use crate::{NONE, Result, Rng};
 
@@ -34,6 +34,8 @@ pub struct TourWalk<C> {
     /// Whether this is the paper's own case: reversals on a closed, symmetric tour.
     plain: bool,
     proposed: Move,
+    /// The barrier that `proposed` has cleared, if it is still to be priced in full.
+    cleared: Option<f64>,
     scratch: Vec<u32>,
 }
 
@@ -101,6 +103,7 @@ impl<C: CostSource> TourWalk<C> {
             gaps,
             plain,
             proposed: Move::Reverse(0, 0),
+            cleared: None,
             scratch: Vec::new(),
         }
     }
@@ -108,7 +111,7 @@ impl<C: CostSource> TourWalk<C> {
     #[inline(always)]
     fn draw(&self, route: &Route, moves: Moves, rng: &mut Rng) -> Option<Move> {
         let first_gap = usize::from(route.first.is_some());
-        let (first, second) = rng.two_below(self.gaps);
+        let (first, second, _) = rng.two_below_and_unit(self.gaps);
         let (i, j) = (first_gap + first.min(second), first_gap + first.max(second));
         if moves == Moves::Reversal || (moves == Moves::Both && rng.bits() & 1 == 0) {
             let (inside, outside) = (j - i, self.gaps - (j - i));
@@ -130,6 +133,11 @@ impl<C: CostSource> TourWalk<C> {
     fn propose_on(&mut self, route: Route, moves: Moves, rng: &mut Rng) -> Option<Proposal> {
         let proposed = self.draw(&route, moves, rng)?;
         self.proposed = proposed;
+        Some(Proposal::symmetric(self.price(route, proposed)))
+    }
+
+    #[inline(always)]
+    fn price(&mut self, route: Route, proposed: Move) -> f64 {
         // A table of known costs is full, so either id of an edge will do.
         let (ids, costs) =
             (&Route { symmetric: route.symmetric && C::LEARNS, ..route }, &mut self.costs);
@@ -153,7 +161,33 @@ impl<C: CostSource> TourWalk<C> {
                 }
             },
         );
-        Some(Proposal::symmetric(taken - dropped))
+        taken - dropped
+    }
+
+    /// Apart from the kernel's loop, so that all it needs stays in registers.
+    #[inline(never)]
+    fn skip_reversals(&mut self, beta: f64, most: u64, stream: &mut Rng) -> u64 {
+        let mut rng = stream.clone();
+        let (gaps, costs, mut left) = (self.gaps, &self.costs, most);
+        let (tails, heads) = (&self.stops[..gaps], &self.stops[1..=gaps]);
+        let ids = Route::closed(gaps, C::LEARNS);
+        while left > 0 {
+            let (i, j, unit) = rng.two_below_and_unit(gaps);
+            let (a, b, c, d) = (tails[i], heads[i], tails[j], heads[j]);
+            let taken = costs.cost(ids.part(a, c)) + costs.cost(ids.part(b, d));
+            let dropped = costs.most_held(ids.part(a, b)) + costs.most_held(ids.part(c, d));
+            let rise = beta * (taken - dropped);
+            // A move that cannot be priced yet goes on to the full test.
+            if (clears(rise, unit) || rise.is_nan()) && a != c && a != d && b != c {
+                self.proposed = Move::Reverse(i.min(j), i.max(j));
+                self.cleared = Some(rise.max(0.0));
+                break;
+            }
+            left -= 1;
+        }
+        *stream = rng;
+        self.costs.idle(most - left);
+        most - left
     }
 
     #[inline(never)]
@@ -172,17 +206,23 @@ fn write_order(route: &Route, stops: &[u32], order: &mut Vec<u32>) {
 impl<C: CostSource> Walk for TourWalk<C> {
     #[inline(always)]
     fn propose(&mut self, rng: &mut Rng) -> Result<Option<Proposal>> {
-        if self.plain {
-            return Ok(self.propose_on(
-                Route::closed(self.route.cities, true),
-                Moves::Reversal,
-                rng,
-            ));
+        let plain = Route::closed(self.route.cities, true);
+        if let (Some(log_hastings), Move::Reverse(i, j)) = (self.cleared.take(), self.proposed) {
+            let delta = self.price(plain, Move::Reverse(i, j));
+            return Ok(Some(Proposal { delta, log_hastings }));
+        }
+        if self.plain && !C::CAN_IDLE {
+            return Ok(self.propose_on(plain, Moves::Reversal, rng));
         }
         // By value, since lending the generator out would keep it in memory on the path above too.
         let proposal;
         (proposal, *rng) = self.propose_any(rng.clone());
         Ok(proposal)
+    }
+
+    #[inline(always)]
+    fn skip_rejections(&mut self, beta: f64, most: u64, rng: &mut Rng) -> u64 {
+        if self.plain && C::CAN_IDLE { self.skip_reversals(beta, most, rng) } else { 0 }
     }
 
     #[inline(never)]
