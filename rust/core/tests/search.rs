@@ -66,6 +66,35 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(seeded(24))]
+
+    /// The cities lie on a line, at most `reach` places apart where there is a road. A road costs
+    /// the square of its length, so the optimum is known.
+    #[test]
+    fn populations_keep_to_the_route(seed: u64, cities in 60..90usize, symmetric: bool, closed: bool, reach in 4..200usize, threads in 1..4usize) {
+        let mut rng = Rng::new(seed);
+        let mut order: Vec<u32> = (0..cities as u32).collect();
+        rng.shuffle(&mut order);
+        let tolls: Vec<f64> = (0..cities).map(|_| if symmetric { 0.0 } else { rng.unit() }).collect();
+        let mut costs = vec![0.0; cities * cities];
+        for (from, to) in (0..cities).flat_map(|from| (0..cities).map(move |to| (from, to))) {
+            let gap = from.abs_diff(to);
+            let cost = if gap > reach { f64::INFINITY } else { (gap * gap) as f64 + tolls[from] };
+            costs[order[from] as usize * cities + order[to] as usize] = cost;
+        }
+        let (first, last) = ((!closed).then_some(order[0]), (!closed).then_some(order[1]));
+        let route = Route { cities, symmetric, closed, first, last };
+        let effort = Effort { steps: Some(400), threads };
+        let found = tsp::solve(route, Metric::Matrix { costs: &costs, cities }, None, effort, &mut rng, &mut Watch::unlimited());
+        // Out on every other city, and back on the rest.
+        let home = if closed { 0.0 } else { 1.0 + tolls[1] };
+        let optimum = (4 * cities - 6) as f64 + tolls.iter().sum::<f64>() - home;
+        prop_assert!(close(found.value, optimum), "{} against {optimum}", found.value);
+        prop_assert_eq!(found.steps, 400);
+    }
+}
+
+proptest! {
     #![proptest_config(seeded(3000))]
 
     #[test]

@@ -21,7 +21,7 @@ from ..._specs import Parts
 from ..base import BuiltIn
 from ..hints import Hints, Stored, packed, unpacked
 from ..kind import Chain, Search
-from . import inputs, picture, priors
+from . import confinement, inputs, picture, priors
 from .catalogue import StopCatalogue
 from .tour import Tour
 
@@ -320,7 +320,10 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
             self._route, metric, order, search.steps, search.threads, control
         )
         if report.value == np.inf:
-            raise report.error or ValueError(_core.NO_TOUR)
+            advice = "a longer time_limit" if report.stopped_by == "time_limit" else "a time_limit"
+            raise report.error or ValueError(
+                f"{_core.NO_TOUR}. If there is one, solve may find it with {advice} and no steps"
+            )
         return report
 
     def _solve(self, search: Search, run: Run) -> Result[Tour]:
@@ -338,7 +341,10 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
                 self._cheapest(roads, Search(None, 1, None), run.unwatched()).state
             )
         order, control = self._order(start), run.control(self.n)
-        return _core.anneal_tours(self._route, chain.moves, order, source, chain.plan, control)
+        report = _core.anneal_tours(self._route, chain.moves, order, source, chain.plan, control)
+        if order is not None and self._missing is not None:
+            confinement.warn_if_confined(self._route, chain.moves, self._missing, order, report)
+        return report
 
     def _oracle(self, renumbering: _specs.Renumbering | None = None) -> _core.Oracle:
         self._table_shape()

@@ -52,7 +52,7 @@ fn geo_radians(angle: f64) -> f64 {
 }
 
 impl Distance {
-    #[inline]
+    #[inline(never)]
     pub(super) fn between(self, a: &[f64], b: &[f64]) -> f64 {
         let gaps = || a.iter().zip(b).map(|(a, b)| (a - b).abs());
         let squared = || match (a, b) {
@@ -98,16 +98,45 @@ impl Metric<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn between(&self, from: u32, to: u32) -> f64 {
         let (from, to) = (from as usize, to as usize);
         match *self {
             Self::Matrix { costs, cities } => costs[from * cities + to],
+            // The commonest two, without a call.
+            Self::Points {
+                coordinates,
+                dimensions: 2,
+                distance: distance @ (Distance::Euclidean | Distance::Rounded),
+            } => {
+                let points = coordinates.as_chunks::<2>().0;
+                let ([ax, ay], [bx, by]) = (points[from], points[to]);
+                let exact = ((ax - bx) * (ax - bx) + (ay - by) * (ay - by)).sqrt();
+                if distance == Distance::Rounded { whole(exact + 0.5) } else { exact }
+            }
             Self::Points { coordinates, dimensions, distance } => {
                 let point = |city: usize| &coordinates[city * dimensions..(city + 1) * dimensions];
                 distance.between(point(from), point(to))
             }
         }
+    }
+
+    /// Some of the points, in this order, kept in `space`. A matrix stays as it is.
+    pub(super) fn of_cities<'s>(&'s self, cities: &[u32], space: &'s mut Vec<f64>) -> Metric<'s> {
+        let Self::Points { coordinates, dimensions, distance } = *self else { return *self };
+        let point = |&city: &u32| &coordinates[city as usize * dimensions..][..dimensions];
+        space.reserve_exact(cities.len() * dimensions);
+        if let (pairs, []) = coordinates.as_chunks::<2>()
+            && dimensions == 2
+        {
+            // A loop this tight has many cache misses under way at once.
+            space.resize(2 * cities.len(), 0.0);
+            let targets = space.as_chunks_mut::<2>().0.iter_mut();
+            targets.zip(cities).for_each(|(pair, &city)| *pair = pairs[city as usize]);
+        } else {
+            cities.iter().for_each(|city| space.extend_from_slice(point(city)));
+        }
+        Metric::Points { coordinates: space, dimensions, distance }
     }
 
     /// Row `from` of the cost matrix, with 0 on the diagonal.

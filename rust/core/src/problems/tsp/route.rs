@@ -15,6 +15,7 @@ pub struct Route {
 }
 
 impl Route {
+    #[inline]
     pub fn closed(cities: usize, symmetric: bool) -> Self {
         Self { cities, symmetric, closed: true, first: None, last: None }
     }

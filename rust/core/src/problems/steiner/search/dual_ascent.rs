@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::frontier::Frontier;
 use super::graph::Graph;
+use super::incumbent::Sum;
 use crate::{Rng, Watch};
 
 /// The ascent stops, with a weaker bound, after this many visits to each arc.
@@ -68,7 +69,7 @@ impl Dual {
             waiting.map(|&terminal| Reverse((0, rng.bits(), terminal))).collect();
         let mut cut =
             Cut { marks: vec![0; graph.nodes()], stamp: 0, arcs: Vec::new(), stack: Vec::new() };
-        let (slack, mut next_look) = (1.0 + 0.25 * rng.unit(), 0);
+        let (slack, mut next_look, mut bound) = (1.0 + 0.25 * rng.unit(), 0, Sum::default());
         while let Some(Reverse((_, _, terminal))) = queue.pop() {
             let rival = queue.peek().map_or(f64::INFINITY, |next| slack * next.0.0 as f64);
             cut.stamp += 1;
@@ -78,10 +79,7 @@ impl Dual {
             loop {
                 if dual.work >= next_look {
                     next_look = dual.work + 20_000;
-                    if dual.work > MOST_PASSES * graph.arcs.len() as u64
-                        || watch.expired()
-                        || watch.share_used() > Some(0.7)
-                    {
+                    if dual.work > MOST_PASSES * graph.arcs.len() as u64 || watch.is_due() {
                         return dual;
                     }
                 }
@@ -98,7 +96,8 @@ impl Dual {
                     .iter()
                     .map(|arc| dual.reduced[arc.0 as usize])
                     .fold(f64::INFINITY, |least, cost| if cost < least { cost } else { least });
-                dual.bound += rise;
+                bound.add(rise);
+                dual.bound = bound.value();
                 for &(arc, tail) in &cut.arcs {
                     dual.reduced[arc as usize] -= rise;
                     if dual.reduced[arc as usize] == 0.0 {

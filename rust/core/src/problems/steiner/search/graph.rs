@@ -3,7 +3,7 @@
 use crate::adjacency::Adjacency;
 use crate::costs::Part;
 use crate::problems::steiner::Network;
-use crate::{NONE, Watch};
+use crate::{NONE, Rng, Watch};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Arc {
@@ -15,6 +15,12 @@ pub(super) struct Arc {
 }
 
 impl Arc {
+    /// An integer that sorts as the cost does.
+    #[inline]
+    fn order(&self) -> u64 {
+        self.cost.abs().to_bits()
+    }
+
     #[inline]
     pub fn reversed(self) -> Self {
         Self { tail: self.head, head: self.tail, cost: self.back, back: self.cost }
@@ -81,7 +87,7 @@ impl<'a> Graph<'a> {
             } else {
                 arcs[first..].iter_mut().for_each(|arc| arc.back = arc.cost);
             }
-            arcs[first..].sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            arcs[first..].sort_unstable_by_key(Arc::order);
         }
         let terminals =
             (0..network.nodes as u32).filter(|&node| network.required[node as usize]).collect();
@@ -123,15 +129,39 @@ impl<'a> Graph<'a> {
         self.arcs[self.entering(head)].iter().copied().find(|arc| arc.tail == tail)
     }
 
+    /// A node that a tree can be grown from. In an undirected graph any terminal will do.
+    pub fn any_root(&self, rng: &mut Rng) -> u32 {
+        if self.network.directed { self.network.root } else { rng.pick(&self.terminals) }
+    }
+
+    /// The subgraph on the nodes that are `used`, which hold the tree `parents`.
+    pub fn among(&self, used: &[bool], parents: &[u32]) -> Self {
+        let heads = (0..self.nodes() as u32).filter(|&head| used[head as usize]);
+        let entering = heads.flat_map(|head| &self.arcs[self.entering(head)]);
+        let mut graph = Self {
+            terminals: self.terminals.clone(),
+            arcs: entering.filter(|arc| used[arc.tail as usize]).copied().collect(),
+            starts: Vec::new(),
+            leaving: Adjacency::default(),
+            ..*self
+        };
+        graph.index();
+        graph.drop_dead_ends(parents);
+        graph
+    }
+
     fn index(&mut self) {
         self.starts = vec![0; self.nodes() + 1];
         self.arcs.iter().for_each(|arc| self.starts[arc.head as usize + 1] += 1);
         (0..self.nodes()).for_each(|node| self.starts[node + 1] += self.starts[node]);
         self.leaving = Adjacency::new(self.nodes(), self.arcs.iter().map(|arc| arc.tail).zip(0..));
+        let mut keyed = Vec::new();
         for node in 0..self.nodes() as u32 {
-            self.leaving[node].sort_by(|&a, &b| {
-                self.arcs[a as usize].cost.total_cmp(&self.arcs[b as usize].cost)
-            });
+            let leaving = &mut self.leaving[node];
+            keyed.clear();
+            keyed.extend(leaving.iter().map(|&arc| (self.arcs[arc as usize].order(), arc)));
+            keyed.sort_unstable_by_key(|pair| pair.0);
+            leaving.iter_mut().zip(&keyed).for_each(|(arc, pair)| *arc = pair.1);
         }
     }
 

@@ -1,20 +1,23 @@
 //! Annealing on Steiner trees with compound moves, beside a lower bound that prunes the graph and
 //! ends the search once the tree is proved optimal. Costs must not be negative.
 
+mod agenda;
 mod chain;
 mod construction;
 mod dual_ascent;
 mod frontier;
 mod graph;
-mod moves;
-mod tree;
+mod incumbent;
+mod paths;
+mod swaps;
 
 use self::chain::{Best, TreeChain};
 use self::graph::Graph;
+use self::incumbent::{Incumbent, Sum};
 use super::Network;
 use crate::chain::Outcome;
 use crate::costs::Part;
-use crate::search::{self, Effort};
+use crate::search::{self, Effort, Run};
 use crate::{NONE, Rng, Stop, Watch};
 
 /// A tree, and a cost that no tree can beat.
@@ -59,7 +62,7 @@ pub fn solve(
     rng: &mut Rng,
     watch: &mut Watch,
 ) -> Outcome<Bounded> {
-    let total = |tree: &[Part]| tree.iter().map(|part| costs[part.id]).sum::<f64>() + 0.0;
+    let total = |tree: &[Part]| Sum::of(tree.iter().map(|part| costs[part.id]));
     let parents_of = |arcs: &mut dyn Iterator<Item = [u32; 2]>| {
         let mut parents = vec![NONE; network.nodes];
         arcs.for_each(|[tail, head]| parents[head as usize] = tail);
@@ -77,9 +80,11 @@ pub fn solve(
         );
     };
     let parents = parents_of(&mut first.iter().map(|arc| [arc.tail, arc.head]));
-    let best = Best { parents, value: total(&first), bound: 0.0 };
-    let outcome = search::run(|| TreeChain::new(&graph), best, effort, rng, watch);
-    let tree = arcs_of(network, costs, &outcome.state.parents);
+    let mut best = Best::new(Incumbent { parents, value: total(&first) });
+    let mut run = Run::new(effort, rng, watch);
+    let stop = search::run(|| TreeChain::new(&graph), &mut best, &mut run);
+    let outcome = run.progress.outcome(best, stop);
+    let tree = arcs_of(network, costs, &outcome.state.tree.parents);
     let value = total(&tree);
     Outcome { value, ..outcome.map(|best| Bounded { tree, lower_bound: best.bound }) }
 }

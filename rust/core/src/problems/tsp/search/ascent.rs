@@ -7,8 +7,9 @@ use crate::disjoint_sets::DisjointSets;
 /// How much of its last direction a step keeps, and how far the steps' ceiling falls in all.
 const INERTIA: f64 = 0.85;
 const DECAY: f64 = 0.005;
-/// The most of a time limit that the ascent takes.
-const TIME_SHARE: f64 = 0.2;
+/// The shares of a time limit between which the clock hurries the ascent to its end.
+const FIRST_SHARE: f64 = 0.1;
+pub(super) const LAST_SHARE: f64 = 0.3;
 
 /// The node that a 1-tree leaves out of its spanning tree and joins by two edges: the last one,
 /// which is the depot if there is one.
@@ -121,8 +122,8 @@ pub(super) fn penalties(
     let (mut size, mut previous) = (step / 4.0, f64::NEG_INFINITY);
     for round in 0..rounds {
         // Under a tight time limit the clock hurries the ascent, to leave time for the search.
-        let progress = (round as f64 / rounds as f64)
-            .max(watch.share_used().map_or(0.0, |used| (used - 0.1) / TIME_SHARE));
+        let by_clock = |used| (used - FIRST_SHARE) / (LAST_SHARE - FIRST_SHARE);
+        let progress = (round as f64 / rounds as f64).max(watch.share_used().map_or(0.0, by_clock));
         let Some(bound) = tree.solve(edges, &current, watch) else { break };
         if bound > best.0 {
             best.0 = bound;

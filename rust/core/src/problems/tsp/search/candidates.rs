@@ -2,7 +2,7 @@
 //! cheapest 1-tree would grow if it had to hold the edge.
 
 use super::graph::{Edge, Graph, MISSING, TIED};
-use super::{ascent, greedy, neighbours};
+use super::{ascent, greedy, neighbours, scan};
 use crate::adjacency::Adjacency;
 use crate::{NONE, Rng, Watch};
 
@@ -115,7 +115,10 @@ impl Candidates {
         let rounds = rounds.min(MOST_ROUNDS).min(50 + 3_000_000 / nodes);
         for pass in 0..passes {
             if pass > 0 {
-                edges = neighbours::sparse_edges(graph, None, watch)?;
+                if watch.share_used() > Some(ascent::LAST_SHARE) {
+                    break;
+                }
+                edges = neighbours::on_roads(graph, &scan::under_penalties(graph, watch)?);
             }
             include(graph, &mut edges, cycle);
             let penalties =

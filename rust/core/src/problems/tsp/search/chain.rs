@@ -1,13 +1,11 @@
 //! One chain on tours. It makes runs of compound moves, each from a new tour that is much like the
 //! best one, so that the two differ in separate regions and can be merged.
 
-use std::collections::VecDeque;
-
 use super::candidates::Candidates;
+use super::descent::{Descent, Step};
 use super::exchange::sequential;
-use super::graph::{Graph, MISSING};
+use super::graph::Graph;
 use super::kick::Kick;
-use super::lin_kernighan::LinKernighan;
 use super::merge;
 use super::tour::Tour;
 use crate::chain::{Proposal, Walk};
@@ -26,32 +24,11 @@ const EPOCH: u64 = 200;
 /// Up to this many nodes, merging takes too little time to matter to a time limit.
 const QUICK_MERGE: usize = 20_000;
 
-/// Nodes whose edges have changed since they were last looked at.
-struct Queue {
-    nodes: VecDeque<u32>,
-    held: Vec<bool>,
-}
-
-impl Queue {
-    fn extend(&mut self, nodes: impl IntoIterator<Item = u32>) {
-        self.nodes.extend(
-            nodes
-                .into_iter()
-                .filter(|&node| !std::mem::replace(&mut self.held[node as usize], true)),
-        );
-    }
-
-    fn pop(&mut self) -> Option<u32> {
-        self.nodes.pop_front().inspect(|&node| self.held[node as usize] = false)
-    }
-}
-
 pub(super) struct KickChain<'a> {
     graph: &'a Graph<'a>,
     candidates: &'a Candidates,
     tour: Tour,
-    search: LinKernighan<'a>,
-    queue: Queue,
+    descent: Descent<'a>,
     kick: Kick,
     /// The exchanges that have followed the kick: all their ends, and where each one's begin.
     journal: Vec<u32>,
@@ -66,16 +43,14 @@ pub(super) struct KickChain<'a> {
 
 impl<'a> KickChain<'a> {
     pub fn new(graph: &'a Graph, candidates: &'a Candidates, tour: Tour) -> Self {
+        let mut descent = Descent::deep(graph, candidates);
+        descent.wake(0..graph.nodes() as u32);
         Self {
             graph,
             candidates,
             run_best: tour.clone(),
             tour,
-            search: LinKernighan::new(graph, candidates),
-            queue: Queue {
-                nodes: (0..graph.nodes() as u32).collect(),
-                held: vec![true; graph.nodes()],
-            },
+            descent,
             kick: Kick::default(),
             journal: Vec::new(),
             entries: Vec::new(),
@@ -86,28 +61,6 @@ impl<'a> KickChain<'a> {
         }
     }
 
-    /// Looks for a gain at the next queued node. False once the queue is empty. After a kick, only
-    /// edges that the run's best tour lacks are worth starting from.
-    fn repair_next(&mut self, kicked: bool) -> bool {
-        let Some(node) = self.queue.pop() else { return false };
-        for side in 0..2 {
-            let other = self.tour.links[node as usize].nodes[side];
-            if kicked && self.run_best.links[node as usize].nodes.contains(&other) {
-                continue;
-            }
-            if let Some(ends) = self.search.improve(&mut self.tour, node, side) {
-                self.tour.exchange(self.graph, ends, sequential(ends.len()));
-                self.queue.extend(ends.iter().copied());
-                if kicked {
-                    self.entries.push(self.journal.len());
-                    self.journal.extend(ends);
-                }
-                break;
-            }
-        }
-        true
-    }
-
     fn restart(&mut self, best: &Tour, rng: &mut Rng, watch: &mut Watch) {
         // Later runs stray further now and then, in case the best tour is wrong as a whole.
         let noise = 1.5 * (self.runs as f64).min(30.0).powf(rng.unit().powi(3));
@@ -115,7 +68,7 @@ impl<'a> KickChain<'a> {
         if let Some(cycle) = self.candidates.greedy_cycle(self.graph, noise, favour, rng, watch) {
             self.tour = Tour::new(self.graph, &cycle);
             self.run_best = self.tour.clone();
-            self.queue.extend(cycle);
+            self.descent.wake(cycle);
             (self.kicks, self.improved_at, self.runs) = (0, 0, self.runs + 1);
         }
     }
@@ -124,19 +77,29 @@ impl<'a> KickChain<'a> {
 impl Walk for KickChain<'_> {
     fn propose(&mut self, rng: &mut Rng) -> Result<Option<Proposal>> {
         let before = self.tour.length;
-        self.search.work += 50;
+        self.descent.search.work += 50;
         self.kicks += 1;
         if !self.kick.make(self.graph, self.candidates, &mut self.tour, rng) {
             return Ok(None);
         }
-        self.queue.extend(self.kick.ends.iter().copied());
+        self.descent.wake(self.kick.ends.iter().copied());
+        // Only edges that the run's best tour lacks are worth starting from.
+        let is_new = |[a, b]: [u32; 2]| !self.run_best.links[a as usize].nodes.contains(&b);
         for _ in 0..REPAIR_LIMIT {
             // The same length nearly always means the same tour, which has no gain to give.
-            if self.tour.length == before || !self.repair_next(true) {
+            if self.tour.length == before {
                 break;
             }
+            match self.descent.step(&mut self.tour, is_new) {
+                Step::Gained(ends) => {
+                    self.entries.push(self.journal.len());
+                    self.journal.extend(ends);
+                }
+                Step::Stayed => {}
+                Step::Done => break,
+            }
         }
-        while self.queue.pop().is_some() {}
+        self.descent.rest();
         Ok(Some(Proposal::symmetric(self.graph.unscaled((self.tour.length - before) as f64))))
     }
 
@@ -167,13 +130,13 @@ impl Chain for KickChain<'_> {
         {
             self.restart(best, rng, watch);
         }
-        while !watch.expired() && self.repair_next(false) {}
-        self.due_at = self.search.work + EPOCH * self.graph.nodes() as u64;
+        self.descent.finish(&mut self.tour, || watch.is_due());
+        self.due_at = self.descent.search.work + EPOCH * self.graph.nodes() as u64;
         self.graph.unscaled(TEMPERATURE * self.candidates.regret).recip()
     }
 
     fn is_due(&self) -> bool {
-        self.search.work >= self.due_at
+        self.descent.search.work >= self.due_at
     }
 
     fn share(&mut self, best: &mut Tour, hurried: bool) {
@@ -196,19 +159,26 @@ impl Chain for KickChain<'_> {
     }
 
     fn value(&self, best: &Tour) -> f64 {
-        if best.length > i128::from(MISSING / 2) {
-            f64::INFINITY
-        } else {
-            self.graph.unscaled(best.length as f64)
-        }
+        self.graph.value(best.length)
     }
 
     fn is_optimal(&self, _best: &Tour) -> bool {
         self.graph.is_flat
     }
 
-    fn patience(&self) -> [u64; 2] {
-        let cities = self.graph.route.cities as u64;
-        [(40 * cities).min(40_000), (20 * cities * cities).max(10_000)]
+    fn patience(&self, best: &Tour) -> [u64; 2] {
+        patience(self.graph, best)
+    }
+}
+
+/// How many idle steps end a search that has no limit, and one that has time left.
+pub(super) fn patience(graph: &Graph, best: &Tour) -> [u64; 2] {
+    let cities = graph.route.cities as u64;
+    let [unlimited, limited] = [(40 * cities).min(40_000), (20 * cities * cities).max(10_000)];
+    if graph.value(best.length).is_finite() {
+        [unlimited, limited]
+    } else {
+        // A sparse graph may have only a few tours.
+        [limited.min(100_000), limited.saturating_mul(100)]
     }
 }

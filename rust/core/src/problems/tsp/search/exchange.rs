@@ -83,11 +83,36 @@ impl Cuts {
         self.sorted[rank] as u32 as usize
     }
 
+    /// How many nodes the piece after cut number `rank` has.
+    pub fn length_after(&self, rank: usize, nodes: usize) -> u32 {
+        let position = |key: &u64| (key >> 32) as u32;
+        let end =
+            self.sorted.get(rank + 1).map_or(position(&self.sorted[0]) + nodes as u32, position);
+        end - position(&self.sorted[rank])
+    }
+
+    /// The cut that the piece which holds `position` comes after.
+    pub fn piece_at(&self, position: u32) -> usize {
+        let before = self.sorted.partition_point(|key| ((key >> 32) as u32) < position);
+        before.checked_sub(1).unwrap_or(self.sorted.len() - 1)
+    }
+
     /// Follows the new edges once around, showing each piece to `visit`. True if it met them all.
     #[inline]
-    pub fn follow(&self, mate: impl Fn(usize) -> usize, mut visit: impl FnMut(Piece)) -> bool {
-        let last = 2 * self.sorted.len() as u32 - 1;
-        let (mut side, mut pieces) = (last, 0);
+    pub fn follow(&self, mate: impl Fn(usize) -> usize, visit: impl FnMut(Piece)) -> bool {
+        self.follow_from(self.sorted.len() - 1, mate, visit)
+    }
+
+    /// [`Self::follow`], from the piece after cut number `rank`.
+    #[inline]
+    pub fn follow_from(
+        &self,
+        rank: usize,
+        mate: impl Fn(usize) -> usize,
+        mut visit: impl FnMut(Piece),
+    ) -> bool {
+        let (first, last) = (2 * rank as u32 + 1, 2 * self.sorted.len() as u32 - 1);
+        let (mut side, mut pieces) = (first, 0);
         loop {
             let reversed = side & 1 == 0;
             let far = if reversed {
@@ -100,7 +125,7 @@ impl Cuts {
             visit(Piece { after: if reversed { far / 2 } else { side / 2 }, reversed });
             pieces += 1;
             side = self.sides[mate(self.end_before(far as usize / 2) ^ (far as usize & 1))];
-            if side == last {
+            if side == first {
                 return pieces == self.sorted.len();
             }
         }

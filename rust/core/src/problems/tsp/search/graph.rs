@@ -6,8 +6,7 @@
 //! - Costs are scaled to integers of up to 52 bits, so that gains are exact and no search can
 //!   circle on rounding errors. The reported value is recomputed from the caller's own costs.
 
-use super::kdtree::KdTree;
-use crate::Watch;
+use crate::NONE;
 use crate::problems::tsp::{Distance, Metric, Route};
 
 /// The cost of a tie: an edge that every tour holds.
@@ -36,49 +35,16 @@ pub(super) struct Graph<'a> {
     rounding: f64,
     first: Option<u32>,
     last: Option<u32>,
+    /// In a cell of a larger tour: the node, or `NONE`, that a path outside the cell leads to.
+    partners: Vec<u32>,
     scale: f64,
+    /// Finite costs above this count as this.
     ceiling: f64,
     /// Held-Karp penalties, added to each edge at the node. They change no tour's rank.
     pub penalties: Vec<i64>,
 }
 
-/// The largest cost that must be told apart from larger ones. People write 1e300 for "no road",
-/// and scaling to that would round every real cost to 0.
-fn ceiling(route: Route, metric: &Metric, watch: &mut Watch) -> Option<f64> {
-    let (costs, cities) = match *metric {
-        Metric::Matrix { costs, cities } => (costs, cities),
-        Metric::Points { .. } => {
-            let furthest =
-                (1..route.cities as u32).map(|city| metric.between(0, city)).fold(0.0, f64::max);
-            return Some(2.0 * furthest * (1.0 + 1e-9) + 1.0f64.min(2.0 * furthest));
-        }
-    };
-    let mut exponents = [false; 2048];
-    let mut lowest: f64 = 0.0;
-    let mut typical = Vec::with_capacity(cities);
-    for row in costs.chunks(cities) {
-        if watch.expired() {
-            return None;
-        }
-        let mut smallest = f64::INFINITY;
-        for &cost in row {
-            exponents[(cost.abs().to_bits() >> 52) as usize] = true;
-            lowest = if cost < lowest { cost } else { lowest };
-            smallest = if cost > 0.0 && cost < smallest { cost } else { smallest };
-        }
-        typical.extend(smallest.is_finite().then_some(smallest));
-    }
-    let needed = typical.into_iter().fold(lowest.abs(), f64::max);
-    // Go up through the magnitudes that occur, until a gap of nine decimal orders.
-    let mut top = (needed.to_bits() >> 52) as usize;
-    while let Some(next) = (top + 1..(top + 31).min(2047)).rfind(|&exponent| exponents[exponent]) {
-        top = next;
-    }
-    let clamped = exponents[top + 1..2047].contains(&true);
-    Some(f64::from_bits((top as u64 + 1) << 52) * if clamped { 2.0 * cities as f64 } else { 1.0 })
-}
-
-fn is_flat(metric: &Metric) -> bool {
+pub(super) fn is_flat(metric: &Metric) -> bool {
     match *metric {
         Metric::Matrix { costs, cities } => costs[1..]
             .chunks(cities + 1)
@@ -90,33 +56,19 @@ fn is_flat(metric: &Metric) -> bool {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(
-        route: Route,
-        metric: Metric<'a>,
-        tree: Option<&KdTree>,
-        watch: &mut Watch,
-    ) -> Option<Self> {
-        if watch.expired() {
-            return None;
-        }
-        let ceiling = ceiling(route, &metric, watch)?.max(1e-280);
+    /// `renumbering` lists the cities in their order here, or is empty.
+    pub fn new(route: Route, metric: Metric<'a>, renumbering: Vec<u32>, ceiling: f64) -> Self {
+        let ceiling = ceiling.max(1e-280);
         // A power of two, so that whole costs stay whole.
         let scale = ((MISSING / 4) as f64 / route.cities as f64 / ceiling).log2().floor().exp2();
-        let renumbering = tree.map(KdTree::order).unwrap_or_default();
-        let coordinates: Vec<f64> = match metric {
-            Metric::Points { coordinates, dimensions, .. } => renumbering
-                .iter()
-                .flat_map(|&city| &coordinates[city as usize * dimensions..][..dimensions])
-                .copied()
-                .collect(),
-            Metric::Matrix { .. } => Vec::new(),
-        };
+        let mut coordinates = Vec::new();
+        metric.of_cities(&renumbering, &mut coordinates);
         let (plane, rounding) = match metric {
             Metric::Points {
                 dimensions: 2,
                 distance: distance @ (Distance::Euclidean | Distance::Rounded | Distance::Ceiling),
                 ..
-            } => {
+            } if !coordinates.is_empty() => {
                 let scaled =
                     |point: &[f64]| [0, 1].map(|axis| (point[axis] - coordinates[axis]) * scale);
                 (
@@ -132,7 +84,7 @@ impl<'a> Graph<'a> {
         let (first, last) = (route.first.map(renumber), route.last.map(renumber));
         let nodes =
             (route.cities + usize::from(!route.closed)) * if route.symmetric { 1 } else { 2 };
-        Some(Self {
+        Self {
             route,
             is_flat: is_flat(&metric),
             metric,
@@ -142,10 +94,23 @@ impl<'a> Graph<'a> {
             rounding,
             first,
             last,
+            partners: Vec::new(),
             scale,
             ceiling,
             penalties: vec![0; nodes],
-        })
+        }
+    }
+
+    /// Ties pairs of cities of a closed, symmetric route. No city is in two pairs.
+    pub fn tie(&mut self, pairs: &[[u32; 2]]) {
+        if pairs.is_empty() {
+            return;
+        }
+        let places = self.places();
+        self.partners = vec![NONE; self.nodes()];
+        for [a, b] in pairs.iter().map(|pair| pair.map(|city| places[city as usize])) {
+            (self.partners[a as usize], self.partners[b as usize]) = (b, a);
+        }
     }
 
     pub fn nodes(&self) -> usize {
@@ -169,7 +134,9 @@ impl<'a> Graph<'a> {
 
     #[inline]
     pub fn cost(&self, a: u32, b: u32) -> i64 {
-        let (from, to) = if self.route.symmetric {
+        let (from, to) = if self.partners.get(a as usize) == Some(&b) {
+            return TIED;
+        } else if self.route.symmetric {
             (a, b)
         } else if a ^ b == 1 {
             return TIED;
@@ -245,6 +212,8 @@ impl<'a> Graph<'a> {
         let cities = (0..self.nodes() as u32).step_by(2).filter(|_| !self.route.symmetric);
         let mut ties: Vec<Edge> =
             cities.map(|entrance| self.edge(entrance, entrance + 1)).collect();
+        let pairs = (0..).zip(&self.partners).filter(|&(node, &partner)| partner < node);
+        ties.extend(pairs.map(|(node, &partner)| self.edge(node, partner)));
         if let Some(depot) = self.depot() {
             let (width, exit) = if self.route.symmetric { (1, 0) } else { (2, 1) };
             ties.extend(self.first.map(|first| self.edge(depot, width * first)));
@@ -258,9 +227,28 @@ impl<'a> Graph<'a> {
         cost / self.scale
     }
 
-    pub fn nodes_of(&self, order: &[u32]) -> Vec<u32> {
+    /// A tour's length in the caller's units.
+    pub fn value(&self, length: i128) -> f64 {
+        if length > i128::from(MISSING / 2) { f64::INFINITY } else { self.unscaled(length as f64) }
+    }
+
+    /// The nodes between which a tour goes from one city, or from the depot, to another.
+    pub fn ends(&self, [from, to]: [u32; 2]) -> [u32; 2] {
+        if self.route.symmetric { [from, to] } else { [2 * from + 1, 2 * to] }
+    }
+
+    pub fn metric(&self) -> &Metric<'a> {
+        &self.metric
+    }
+
+    fn places(&self) -> Vec<u32> {
         let mut places: Vec<u32> = (0..self.route.cities as u32).collect();
         self.renumbering.iter().zip(0..).for_each(|(&city, place)| places[city as usize] = place);
+        places
+    }
+
+    pub fn nodes_of(&self, order: &[u32]) -> Vec<u32> {
+        let places = self.places();
         let depot = (!self.route.closed).then_some(self.route.cities as u32);
         let cities = order.iter().map(|&city| places[city as usize]).chain(depot);
         if self.route.symmetric {

@@ -3,22 +3,23 @@
 //! Nearest neighbours alone never leave a cluster. The k-d tree crates have no orthant search, and
 //! building theirs cannot be interrupted, hence this one.
 
+use super::space::{self, Bounds, Point};
 use crate::Watch;
-use crate::problems::tsp::{Distance, Metric};
+use crate::problems::tsp::Metric;
 
 const LEAF: usize = 8;
-
-#[derive(Clone, Copy)]
-struct Point {
-    at: [f64; 3],
-    city: u32,
-}
+/// How many neighbours in any direction a city gets.
+const NEAREST: usize = 8;
+/// A leaf's cities look for their neighbours together, in a ball meant to hold this many, unless
+/// that means looking through more than `MOST_AROUND`.
+const BALL: f64 = 20.0;
+const MOST_AROUND: usize = 400;
 
 /// Cities are numbered by their place in the tree, which keeps neighbours close in memory.
 pub(super) struct KdTree {
     points: Vec<Point>,
     /// Lower and upper corners; the halves of cell `c` are `2c` and `2c + 1`.
-    cells: Vec<[[f64; 3]; 2]>,
+    cells: Vec<Bounds>,
     axes: usize,
 }
 
@@ -41,31 +42,38 @@ impl Closest {
     }
 }
 
-/// Reusable space for searches: one list for each orthant, then one for any direction.
-pub(super) struct Query(Vec<Closest>);
+/// Reusable space for searches.
+struct Query {
+    /// One for each orthant, then one for any direction.
+    lists: Vec<Closest>,
+    /// The points around the leaf in hand, numbered by their places.
+    around: Vec<Point>,
+    /// Those within reach of one point: the squared distance's high bits, then the index.
+    within: Vec<u64>,
+    found: Vec<u32>,
+}
+
+#[inline]
+fn gap(a: &Bounds, b: &Bounds) -> f64 {
+    let along = |axis: usize| {
+        let (below, above) = (a[0][axis] - b[1][axis], b[0][axis] - a[1][axis]);
+        let gap = if below > above { below } else { above };
+        if gap > 0.0 { gap * gap } else { 0.0 }
+    };
+    along(0) + along(1) + along(2)
+}
+
+#[inline]
+fn orthant(centre: &Point, other: &Point) -> usize {
+    (0..3).map(|axis| usize::from(other.at[axis] > centre.at[axis]) << axis).sum()
+}
 
 impl KdTree {
     /// `None` for a matrix or for more than three dimensions.
     pub fn new(metric: &Metric, watch: &mut Watch) -> Option<Self> {
-        let Metric::Points { coordinates, dimensions: dimensions @ ..=3, distance } = *metric
-        else {
-            return None;
-        };
-        let spherical = matches!(distance, Distance::GreatCircle | Distance::Geo);
-        let place = |point: &[f64]| {
-            if !spherical {
-                return [0, 1, 2].map(|axis| point.get(axis).copied().unwrap_or(0.0));
-            }
-            let [latitude, longitude] = distance.radians(point);
-            [latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()]
-        };
-        let points: Vec<Point> = coordinates
-            .chunks(dimensions)
-            .zip(0..)
-            .map(|(point, city)| Point { at: place(point), city })
-            .collect();
+        let (points, axes) = space::embed(metric)?;
         let cells = vec![[[0.0; 3]; 2]; 2 * points.len().div_ceil(LEAF).next_power_of_two()];
-        let mut tree = Self { points, cells, axes: if spherical { 3 } else { dimensions } };
+        let mut tree = Self { points, cells, axes };
         tree.split(1, 0, tree.points.len(), watch);
         Some(tree)
     }
@@ -75,20 +83,10 @@ impl KdTree {
             return;
         }
         let points = &mut self.points[from..to];
-        let [mut low, mut high] = [points[0].at; 2];
-        for point in points.iter() {
-            for axis in 0..3 {
-                (low[axis], high[axis]) =
-                    (low[axis].min(point.at[axis]), high[axis].max(point.at[axis]));
-            }
-        }
-        self.cells[cell] = [low, high];
+        self.cells[cell] = space::bounds(points);
         if points.len() > LEAF {
-            let axis = (0..3)
-                .max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b])))
-                .unwrap_or(0);
             let half = points.len() / 2;
-            points.select_nth_unstable_by(half, |a, b| a.at[axis].total_cmp(&b.at[axis]));
+            space::divide(points, half, self.cells[cell]);
             self.split(2 * cell, from, from + half, watch);
             self.split(2 * cell + 1, from + half, to, watch);
         }
@@ -99,24 +97,96 @@ impl KdTree {
         self.points.iter().map(|point| point.city).collect()
     }
 
-    pub fn query(&self, nearest: usize) -> Query {
+    /// Shows `take` each place in turn, with the places near it, some more than once. Those that
+    /// coincide with it belong to no orthant. `None` if the watch expired.
+    pub fn each_neighbourhood(
+        &self,
+        watch: &mut Watch,
+        mut take: impl FnMut(&[u32]),
+    ) -> Option<()> {
         let each = if self.axes == 3 { 1 } else { 2 };
-        let wanted = std::iter::repeat_n(each, 1 << self.axes).chain([nearest]);
-        Query(wanted.map(|wanted| Closest { found: Vec::new(), wanted, reach: 0.0 }).collect())
+        let wanted = std::iter::repeat_n(each, 1 << self.axes).chain([NEAREST]);
+        let lists =
+            wanted.map(|wanted| Closest { found: Vec::new(), wanted, reach: 0.0 }).collect();
+        let query = &mut Query { lists, around: Vec::new(), within: Vec::new(), found: Vec::new() };
+        let mut stack = vec![(1, 0, self.points.len(), 0.0)];
+        while let Some((cell, from, to, mut reach)) = stack.pop() {
+            if to - from > LEAF {
+                let [low, high] = self.cells[cell];
+                // The ball's squared radius, if the cell is about square and evenly filled.
+                reach = gap(&[low; 2], &[high; 2]) * BALL / (5.0 * (to - from) as f64);
+                let middle = from + (to - from) / 2;
+                stack.extend([(2 * cell + 1, middle, to, reach), (2 * cell, from, middle, reach)]);
+                continue;
+            }
+            if from % 64 < LEAF && watch.expired() {
+                return None;
+            }
+            query.around.clear();
+            self.gather(1, 0, self.points.len(), &self.cells[cell], reach, &mut query.around);
+            for place in from..to {
+                if query.around.len() > MOST_AROUND || !self.pick_within(place, reach, query) {
+                    self.search(place, query);
+                }
+                take(&query.found);
+            }
+        }
+        Some(())
     }
 
-    /// Places near `place`, some more than once. Those that coincide with it belong to no orthant.
-    pub fn neighbours<'q>(
+    fn gather(
         &self,
-        place: u32,
-        query: &'q mut Query,
-    ) -> impl Iterator<Item = u32> + 'q {
-        for closest in &mut query.0 {
+        cell: usize,
+        from: usize,
+        to: usize,
+        near: &Bounds,
+        reach: f64,
+        around: &mut Vec<Point>,
+    ) {
+        if around.len() > MOST_AROUND || gap(&self.cells[cell], near) >= reach {
+            return;
+        }
+        if to - from <= LEAF {
+            let places = self.points[from..to].iter().zip(from as u32..);
+            return around.extend(places.map(|(point, city)| Point { city, ..*point }));
+        }
+        let middle = from + (to - from) / 2;
+        self.gather(2 * cell, from, middle, near, reach, around);
+        self.gather(2 * cell + 1, middle, to, near, reach, around);
+    }
+
+    /// False if the ball holds too few places, or none in some orthant.
+    fn pick_within(&self, place: usize, reach: f64, query: &mut Query) -> bool {
+        let (centre, Query { lists, around, within, found }) = (&self.points[place], query);
+        within.resize(around.len(), 0);
+        let mut count = 0;
+        for (other, index) in around.iter().zip(0..) {
+            let squared = centre.squared_distance(other);
+            within[count] = squared.to_bits() >> 16 << 16 | index;
+            count += usize::from((squared < reach) & (other.city as usize != place));
+        }
+        within[..count].sort_unstable();
+        found.clear();
+        let (mut taken, each) = ([0; 8], lists[0].wanted);
+        for (rank, &key) in within[..count].iter().enumerate() {
+            let other = &around[key as u16 as usize];
+            let taken = &mut taken[orthant(centre, other)];
+            if rank < NEAREST || *taken < each {
+                found.push(other.city);
+            }
+            *taken += usize::from(key >> 16 > 0);
+        }
+        count >= NEAREST && !taken[..1 << self.axes].contains(&0)
+    }
+
+    fn search(&self, place: usize, Query { lists, found, .. }: &mut Query) {
+        for closest in lists.iter_mut() {
             closest.found.clear();
             closest.reach = f64::INFINITY;
         }
-        self.visit(1, 0, self.points.len(), place as usize, &mut query.0);
-        query.0.iter().flat_map(|closest| &closest.found).map(|found| found.1)
+        self.visit(1, 0, self.points.len(), place, lists);
+        found.clear();
+        found.extend(lists.iter().flat_map(|closest| &closest.found).map(|found| found.1));
     }
 
     fn visit(&self, cell: usize, from: usize, to: usize, place: usize, lists: &mut [Closest]) {
@@ -146,25 +216,18 @@ impl KdTree {
         }
         if to - from <= LEAF {
             for other in (from..to).filter(|&other| other != place) {
-                let gaps = [0, 1, 2].map(|axis| self.points[other].at[axis] - centre[axis]);
-                let squared = gaps.iter().map(|gap| gap * gap).sum();
+                let (centre, point) = (&self.points[place], &self.points[other]);
+                let squared = centre.squared_distance(point);
                 lists[any].offer(squared, other as u32);
                 if squared > 0.0 {
-                    let orthant: usize =
-                        (0..3).map(|axis| usize::from(gaps[axis] > 0.0) << axis).sum();
-                    lists[orthant].offer(squared, other as u32);
+                    lists[orthant(centre, point)].offer(squared, other as u32);
                 }
             }
             return;
         }
         let middle = from + (to - from) / 2;
         let mut halves = [(2 * cell, from, middle), (2 * cell + 1, middle, to)];
-        let gap = |cell: usize| -> f64 {
-            let [low, high] = self.cells[cell];
-            (0..3)
-                .map(|axis| (low[axis] - centre[axis]).max(centre[axis] - high[axis]).max(0.0))
-                .sum()
-        };
+        let gap = |cell: usize| gap(&self.cells[cell], &[centre; 2]);
         if (middle..to).contains(&place)
             || (!(from..middle).contains(&place) && gap(2 * cell + 1) < gap(2 * cell))
         {

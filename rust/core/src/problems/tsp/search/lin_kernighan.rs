@@ -11,14 +11,14 @@ use super::graph::{Graph, TIED};
 use super::tour::Tour;
 
 /// The most edges that one chain removes.
-const MOST_EDGES: usize = 29;
+pub(super) const MOST_EDGES: usize = 29;
 /// The edges that one stretch removes.
 const STRETCH: usize = 2;
 
 pub(super) struct LinKernighan<'a> {
     graph: &'a Graph<'a>,
     candidates: &'a Candidates,
-    ends: [u32; 2 * MOST_EDGES],
+    pub ends: [u32; 2 * MOST_EDGES],
     /// The part of the path that earlier stretches have settled, located in the tour.
     settled: Cuts,
     cuts: Cuts,
@@ -26,6 +26,8 @@ pub(super) struct LinKernighan<'a> {
     endings: Vec<(i64, [u32; 2 * STRETCH])>,
     /// How many path ends have been tried.
     pub work: u64,
+    /// The most edges that a chain removes.
+    depth: usize,
 }
 
 #[inline]
@@ -39,7 +41,7 @@ fn mark(tour: &mut Tour, edges: &[u32], cut: bool) {
 }
 
 impl<'a> LinKernighan<'a> {
-    pub fn new(graph: &'a Graph, candidates: &'a Candidates) -> Self {
+    pub fn new(graph: &'a Graph, candidates: &'a Candidates, depth: usize) -> Self {
         Self {
             graph,
             candidates,
@@ -48,11 +50,13 @@ impl<'a> LinKernighan<'a> {
             cuts: Cuts::default(),
             endings: Vec::new(),
             work: 0,
+            depth,
         }
     }
 
-    /// The ends of a sequential exchange that shortens the tour and removes an edge at `node`.
-    pub fn improve(&mut self, tour: &mut Tour, node: u32, side: usize) -> Option<&[u32]> {
+    /// Finds a sequential exchange that shortens the tour and removes an edge at `node`. Returns
+    /// how many of `ends` it takes.
+    pub fn improve(&mut self, tour: &mut Tour, node: u32, side: usize) -> Option<usize> {
         let links = tour.links[node as usize];
         let mut gain = links.costs[side];
         if gain <= self.candidates.cheapest[node as usize] {
@@ -68,14 +72,14 @@ impl<'a> LinKernighan<'a> {
             self.settled.add(&tour.sequence, tour.links.len(), &self.ends[..count]);
             let found = self.stretch(tour, count, gain);
             count += 2 * STRETCH;
-            if found.is_some() || count == 2 * MOST_EDGES {
+            if found.is_some() || count >= 2 * self.depth {
                 break found;
             }
             let Some(gained) = self.best_ending(tour, count) else { break None };
             gain = gained;
         };
         mark(tour, &self.ends[..marked], false);
-        found.map(|count| &self.ends[..count])
+        found
     }
 
     fn closes(&mut self, tour: &Tour, count: usize) -> bool {

@@ -1,10 +1,14 @@
-//! Annealing on tours with compound moves: a local kick, repaired by Lin-Kernighan chains, is
-//! accepted or undone as one.
+//! The search behind `solve` on tours. It has a decent tour before anything else, and spends what
+//! is left on the stages in `plan`: on the whole problem or, if that is large, on `cells` of it.
 
 mod ascent;
 mod assignment;
 mod candidates;
+mod ceiling;
+mod cells;
 mod chain;
+mod curve;
+mod descent;
 mod exact;
 mod exchange;
 mod graph;
@@ -14,18 +18,30 @@ mod kick;
 mod lin_kernighan;
 mod merge;
 mod neighbours;
+mod plan;
+mod population;
+mod scan;
 mod sequence;
+mod space;
 mod tour;
 
-use self::candidates::Candidates;
-use self::chain::KickChain;
 use self::graph::Graph;
 use self::kdtree::KdTree;
-use self::tour::Tour;
+use self::plan::Start;
 use super::{Metric, Route};
 use crate::chain::Outcome;
-use crate::search::{self, Effort};
+use crate::search::{Effort, Run};
 use crate::{Rng, Stop, Watch};
+
+#[derive(Clone, Copy)]
+struct Goal<'a> {
+    route: Route,
+    metric: Metric<'a>,
+    start: Option<&'a [u32]>,
+}
+
+/// An order of the cities, and why the search for it ended.
+type Found = (Vec<u32>, Stop);
 
 /// Searches for the cheapest order of the cities. Its value is infinite if it found none that
 /// avoids every missing road.
@@ -38,66 +54,103 @@ pub fn solve(
     watch: &mut Watch,
 ) -> Outcome<Vec<u32>> {
     let mut outcome = if route.cities <= exact::MOST_CITIES {
-        let order = exact::best_order(route, &metric);
-        let value = route.cost(&metric, &order);
-        Outcome::immediate(order, value, Stop::Optimal)
+        Outcome::immediate(exact::best_order(route, &metric), f64::NAN, Stop::Optimal)
     } else {
-        let tree = KdTree::new(&metric, watch);
-        let plain = route.with_ends(
-            tree.as_ref().map_or_else(|| (0..route.cities as u32).collect(), KdTree::order),
-        );
-        anneal(route, metric, tree, start, effort, rng, watch).unwrap_or_else(|| {
-            Outcome::immediate(
-                start.map_or(plain, <[u32]>::to_vec),
-                f64::NAN,
-                watch.stop().unwrap_or(Stop::TimeLimit),
-            )
-        })
+        let mut run = Run::new(effort, rng, watch);
+        let (order, stop) = search(Goal { route, metric, start }, &mut run);
+        run.progress.outcome(order, stop)
     };
     route.normalise(&mut outcome.state);
     outcome.value = route.cost(&metric, &outcome.state);
+    outcome.trace.end_on(outcome.value);
     outcome
 }
 
-/// `None` if the watch expired before there was any tour.
-fn anneal(
-    route: Route,
-    metric: Metric,
-    tree: Option<KdTree>,
-    start: Option<&[u32]>,
-    effort: Effort,
-    rng: &mut Rng,
-    watch: &mut Watch,
-) -> Option<Outcome<Vec<u32>>> {
-    let mut graph = Graph::new(route, metric, tree.as_ref(), watch)?;
-    let assigned = assignment::relax(&mut graph, watch);
-    let mut edges = neighbours::sparse_edges(&graph, tree.as_ref(), watch)?;
+fn search(goal: Goal, run: &mut Run) -> Found {
+    let Goal { route, metric, start } = goal;
+    let curve = curve::order(&metric, run.watch);
+    let found = match &curve {
+        Some(curve)
+            if space::fits(&metric)
+                && curve.len() > cells::MOST_UNDIVIDED
+                && !graph::is_flat(&metric) =>
+        {
+            return cells::search(goal, curve, run);
+        }
+        Some(_) if space::fits(&metric) => among_points(goal, &[], run),
+        _ => by_scan(goal, run),
+    };
+    let (found, stop) = found.unzip();
+    let known = [found, start.map(Vec::from), curve.map(|curve| route.with_ends(curve))];
+    let priced = known.into_iter().flatten().map(|order| (route.cost(&metric, &order), order));
+    let best = priced.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1);
+    let stop = stop.or(run.watch.stop()).unwrap_or(Stop::TimeLimit);
+    (best.unwrap_or_else(|| route.with_ends(0..route.cities as u32)), stop)
+}
+
+/// With the pairs of cities in `ties` next to each other. `None` if the watch expired first.
+fn among_points(goal: Goal, ties: &[[u32; 2]], run: &mut Run) -> Option<Found> {
+    let Goal { route, metric, start } = goal;
+    let tree = KdTree::new(&metric, run.watch).filter(|_| !run.watch.expired())?;
+    let mut graph = Graph::new(route, metric, tree.order(), ceiling::of_points(&metric));
+    graph.tie(ties);
+    let mut edges = neighbours::in_space(&graph, &tree, run.watch)?;
     drop(tree);
-    let first = match start {
+    let cycle = match start {
         Some(order) => graph.nodes_of(order),
-        None => match assigned {
-            Some(assigned) => greedy::cycle(&graph, &mut [&assigned[..], &edges].concat(), watch)?,
-            None => greedy::cycle(&graph, &mut edges, watch)?,
-        },
+        None => greedy::cycle(&graph, &mut edges, run.watch)?,
     };
-    // The set-up should not outweigh a small budget.
-    let rounds = effort.steps.map_or(usize::MAX, |steps| 10 + steps as usize / 4);
-    let Some(candidates) = Candidates::new(&mut graph, edges, &first, rounds, watch) else {
-        return Some(Outcome::immediate(graph.cities_of(&first), f64::NAN, watch.stop()?));
-    };
-    let mut best = Tour::new(&graph, &first);
-    if start.is_none()
-        && let Some(guided) = candidates.greedy_cycle(&graph, 0.0, |_| 0.0, rng, watch)
-    {
-        best = std::cmp::min_by_key(best, Tour::new(&graph, &guided), |tour| tour.length);
+    let start = Start { cycle, is_warm: start.is_some() };
+    let (cycle, stop) = plan::search(&mut graph, edges, start, run);
+    Some((graph.cities_of(&cycle), stop))
+}
+
+/// For a matrix, or for points in more dimensions than a k-d tree is good for.
+fn by_scan(goal: Goal, run: &mut Run) -> Option<Found> {
+    let Goal { route, metric, .. } = goal;
+    let scan = match metric {
+        // A matrix has no curve to fall back on.
+        Metric::Matrix { .. } => run.watch.overtime(|watch| scan::plain(route, &metric, watch)),
+        Metric::Points { .. } => scan::plain(route, &metric, run.watch),
+    }?;
+    if !scan.is_connected {
+        return Some((route.with_ends(0..route.cities as u32), Stop::Frozen));
     }
-    let first = best.clone();
-    let outcome = search::run(
-        || KickChain::new(&graph, &candidates, first.clone()),
-        best,
-        effort,
-        rng,
-        watch,
-    );
-    Some(outcome.map(|tour| graph.cities_of(&tour.order())))
+    let (mut start, mut needed) = (goal.start.map(Vec::from), 0.0);
+    loop {
+        let ceiling = ceiling::of_scan(&metric, &scan, needed);
+        let mut graph = Graph::new(route, metric, Vec::new(), ceiling);
+        let mut roads = None;
+        let assigned = assignment::relax(&mut graph, run.watch).inspect(|_| {
+            roads = scan::under_penalties(&graph, run.watch);
+        });
+        let edges = neighbours::on_roads(&graph, roads.as_ref().unwrap_or(&scan.roads));
+        let cycle = match &start {
+            Some(order) => graph.nodes_of(order),
+            None => {
+                let mut preferred = [&assigned.unwrap_or_default()[..], &edges].concat();
+                run.watch.overtime(|watch| greedy::cycle(&graph, &mut preferred, watch))?
+            }
+        };
+        let clamped = |order: &[u32]| {
+            let costs = route.parts(order).map(|part| metric.between(part.tail, part.head));
+            costs.filter(|&cost| ceiling < cost && cost < f64::INFINITY).reduce(f64::max)
+        };
+        // If such a cost turns out to be needed, there must be time to search again.
+        let share = if clamped(&graph.cities_of(&cycle)).is_some() { 0.5 } else { 1.0 };
+        let first = Start { cycle, is_warm: start.is_some() };
+        let (cycle, stop) = run.lap(share, |run| plan::search(&mut graph, edges, first, run));
+        let order = graph.cities_of(&cycle);
+        let is_cut_short = share < 1.0 && matches!(stop, Stop::Steps | Stop::TimeLimit);
+        if let Some(stop) = run.progress.stop(u64::MAX, run.watch) {
+            return Some((order, stop));
+        }
+        match clamped(&order) {
+            Some(cost) => needed = cost,
+            None if is_cut_short => {}
+            None => return Some((order, stop)),
+        }
+        run.progress.forget_values();
+        start = Some(order);
+    }
 }

@@ -2,42 +2,54 @@
 
 use super::graph::{Edge, Graph, MISSING, TIED};
 use super::kdtree::KdTree;
-use crate::Watch;
+use crate::adjacency::Adjacency;
+use crate::{NONE, Watch};
 
-/// Neighbours in any direction, beside those in each orthant; and neighbours in a matrix.
-const NEAREST: usize = 8;
-const CHEAPEST: usize = 12;
-
-/// Each edge once, ties included. `None` if the watch expired.
-pub(super) fn sparse_edges(
-    graph: &Graph,
-    tree: Option<&KdTree>,
-    watch: &mut Watch,
-) -> Option<Vec<Edge>> {
-    let mut lists = Lists { starts: vec![0], nodes: Vec::new(), edges: graph.ties() };
-    let Some(tree) = tree else { return lists.scan(graph, watch) };
-    let mut query = tree.query(NEAREST);
-    for node in 0..graph.route.cities as u32 {
-        if watch.expired_at(node as usize) {
-            return None;
-        }
-        lists.push(graph, tree.neighbours(node, &mut query).chain(graph.depot()));
-    }
+/// Each edge once, ties included, on a graph numbered as `tree` is. `None` if the watch expired.
+pub(super) fn in_space(graph: &Graph, tree: &KdTree, watch: &mut Watch) -> Option<Vec<Edge>> {
+    let mut lists = Lists::new(graph);
+    tree.each_neighbourhood(watch, |near| {
+        lists.push(graph, near.iter().copied().chain(graph.depot()))
+    })?;
     Some(lists.edges)
+}
+
+/// The same from roads between cities, as `scan` finds them.
+pub(super) fn on_roads(graph: &Graph, roads: &[[u32; 2]]) -> Vec<Edge> {
+    let depot = graph.route.cities as u32;
+    let to_depot = (0..depot).filter(|_| !graph.route.closed).map(|city| [city, depot]);
+    let from_depot =
+        to_depot.clone().filter(|_| !graph.route.symmetric).map(|[city, depot]| [depot, city]);
+    let all = roads.iter().copied().chain(to_depot).chain(from_depot);
+    let heads = Adjacency::new(graph.nodes(), all.map(|road| graph.ends(road).into()));
+    let mut lists = Lists::new(graph);
+    (0..graph.nodes() as u32).for_each(|node| lists.push(graph, heads[node].iter().copied()));
+    lists.edges
 }
 
 /// The neighbours of the nodes so far, kept to recognise an edge from its other end.
 struct Lists {
     starts: Vec<usize>,
     nodes: Vec<u32>,
+    /// The last node that had each as a neighbour.
+    seen_from: Vec<u32>,
     edges: Vec<Edge>,
 }
 
 impl Lists {
+    fn new(graph: &Graph) -> Self {
+        Self {
+            starts: vec![0],
+            nodes: Vec::new(),
+            seen_from: vec![NONE; graph.nodes()],
+            edges: graph.ties(),
+        }
+    }
+
     fn push(&mut self, graph: &Graph, neighbours: impl Iterator<Item = u32>) {
         let node = self.starts.len() - 1;
         for other in neighbours {
-            if self.nodes[self.starts[node]..].contains(&other) {
+            if std::mem::replace(&mut self.seen_from[other as usize], node as u32) == node as u32 {
                 continue;
             }
             self.nodes.push(other);
@@ -48,48 +60,5 @@ impl Lists {
             self.edges.extend(edge.filter(|edge| edge.cost != TIED && edge.cost < MISSING / 2));
         }
         self.starts.push(self.nodes.len());
-    }
-
-    /// Without coordinates: each node's cheapest edges, and a spanning tree to join the clusters.
-    /// One pass finds both, by visiting the nodes in the order of Prim's algorithm.
-    fn scan(mut self, graph: &Graph, watch: &mut Watch) -> Option<Vec<Edge>> {
-        let (nodes, wanted) = (graph.nodes(), CHEAPEST);
-        let mut chosen: Vec<Vec<u32>> = vec![Vec::new(); nodes];
-        let mut links = vec![(i64::MAX, 0); nodes];
-        let mut cheapest: Vec<(i64, u32)> = Vec::new();
-        let mut next = Some(0);
-        while let Some(node) = next.take() {
-            if watch.expired() {
-                return None;
-            }
-            links[node as usize].0 = i64::MIN;
-            cheapest.clear();
-            let (mut reach, mut nearest) = (i64::MAX, i64::MAX);
-            // Starting after the node spreads ties out, instead of sending everyone to node 0.
-            for other in (node + 1..nodes as u32).chain(0..node) {
-                let link = &mut links[other as usize];
-                if graph.can_join(node, other) {
-                    let cost = graph.cost(node, other);
-                    if cost < reach {
-                        cheapest.truncate(wanted - 1);
-                        cheapest
-                            .insert(cheapest.partition_point(|edge| edge.0 <= cost), (cost, other));
-                        reach = cheapest.get(wanted - 1).map_or(i64::MAX, |edge| edge.0);
-                    }
-                    // The depot is near everything, and would be the whole tree.
-                    if cost < link.0 && (Some(node) != graph.depot() || cost == TIED) {
-                        *link = (cost, node);
-                    }
-                }
-                if link.0 != i64::MIN && link.0 <= nearest {
-                    (nearest, next) = (link.0, Some(other));
-                }
-            }
-            let parent =
-                Some(links[node as usize].1).filter(|&parent| graph.can_join(node, parent));
-            chosen[node as usize] = cheapest.iter().map(|edge| edge.1).chain(parent).collect();
-        }
-        chosen.into_iter().for_each(|neighbours| self.push(graph, neighbours.into_iter()));
-        Some(self.edges)
     }
 }

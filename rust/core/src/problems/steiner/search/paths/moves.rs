@@ -3,15 +3,17 @@
 //! A *key node* is a terminal or a fork, and a *key path* runs between two with none inside it.
 //! Undirected graphs need no moves of their own: there, turning a path round is simply free.
 
-use super::frontier::Frontier;
-use super::graph::{Arc, Graph};
+use super::super::frontier::Frontier;
+use super::super::graph::{Arc, Graph};
 use super::tree::Tree;
 use crate::{NONE, Rng};
 
 /// How many of its neighbours in the tree an inserted node tries to serve.
 const MOST_ADOPTIONS: usize = 10;
-/// A new path may enter a subtree only at this many nodes near its top, so that moves stay local.
-const MOST_ENTRANCES: usize = 400;
+/// A new path may enter a subtree only near its top, so that moves stay local: at this many nodes
+/// or, ever more seldom, at twice, four times, ... as many.
+const FEWEST_ENTRANCES: usize = 16;
+const MOST_DOUBLINGS: u32 = 5;
 
 pub(super) struct Workshop {
     frontier: Frontier,
@@ -19,6 +21,8 @@ pub(super) struct Workshop {
     via: Vec<u32>,
     marks: Vec<u64>,
     stamp: u64,
+    /// A node near the move that stays joined to the root.
+    anchor: u32,
     orphans: Vec<u32>,
     subtree: Vec<(u32, f64)>,
     /// Steiner nodes that have lost a child in this move.
@@ -48,10 +52,40 @@ impl Workshop {
             via: vec![NONE; nodes],
             marks: vec![0; nodes],
             stamp: 0,
+            anchor: NONE,
             orphans: Vec::new(),
             subtree: Vec::new(),
             weakened: Vec::new(),
             work: 0,
+        }
+    }
+}
+
+impl Workshop {
+    /// Walks up from two nodes in turn, so that the time taken follows their distance from each
+    /// other and not their depth. Returns where they meet, or the first node with the mark `stop`
+    /// that the first meets, or else that one's top.
+    fn climb(&mut self, tree: &Tree, mut first: u32, second: u32, stop: u64) -> u32 {
+        self.stamp += 2;
+        let (ours, theirs, mut second) = (self.stamp - 1, self.stamp, Some(second));
+        loop {
+            self.work += 2;
+            if let Some(node) = second {
+                if std::mem::replace(&mut self.marks[node as usize], theirs) == ours {
+                    return node;
+                }
+                second = tree.entering(node).map(|arc| arc.tail);
+            }
+            let mark = self.marks[first as usize];
+            if mark == theirs || mark == stop {
+                return first;
+            }
+            self.marks[first as usize] = ours;
+            match tree.entering(first) {
+                Some(arc) => first = arc.tail,
+                None if second.is_none() => return first,
+                None => {}
+            }
         }
     }
 }
@@ -82,6 +116,11 @@ impl Mover<'_> {
         node
     }
 
+    fn anchor_above(&mut self, node: u32) {
+        let above = self.tree.ancestors(node).skip(1).find(|&node| self.is_key(node));
+        self.shop.anchor = above.unwrap_or(node);
+    }
+
     /// Removes `node` if it is an idle leaf, and likewise its ancestors up to `spared`.
     fn prune(&mut self, mut node: u32, spared: u32) {
         while !self.graph.is_required(node) && node != spared {
@@ -106,6 +145,7 @@ impl Mover<'_> {
 
     fn exchange_key_path(&mut self, node: u32) -> Option<()> {
         let node = self.key_node_below(node);
+        self.anchor_above(node);
         let arc = self.cut(node, NONE)?;
         let ban = if self.rng.below(4) > 0 { [arc.tail, arc.head] } else { [NONE; 2] };
         self.reconnect(node, ban)
@@ -114,6 +154,7 @@ impl Mover<'_> {
     /// Removes every key path at a key node, or at two neighbouring ones, and joins the pieces anew.
     fn remove_key_node(&mut self, node: u32) -> Option<()> {
         let node = self.key_node_below(node);
+        self.anchor_above(node);
         let child =
             self.tree.children(node).nth(self.rng.below(2 * self.tree.child_count(node) as usize));
         let second = child.map(|child| self.key_node_below(child));
@@ -181,17 +222,7 @@ impl Mover<'_> {
     /// Adds `arc`, or its opposite, in place of the dearest key path on the cycle that it closes,
     /// unless that costs more.
     fn adopt(&mut self, arc: Arc) {
-        let shop = &mut *self.shop;
-        shop.stamp += 1;
-        for node in self.tree.ancestors(arc.tail) {
-            shop.marks[node as usize] = shop.stamp;
-            shop.work += 1;
-        }
-        let Some(fork) =
-            self.tree.ancestors(arc.head).find(|&node| shop.marks[node as usize] == shop.stamp)
-        else {
-            return;
-        };
+        let fork = self.shop.climb(self.tree, arc.head, arc.tail, u64::MAX);
         let mut best = None;
         let mut most = if self.rng.below(2) == 0 { 0.0 } else { f64::MIN_POSITIVE };
         for new in [arc, arc.reversed()] {
@@ -233,14 +264,15 @@ impl Mover<'_> {
     fn join(&mut self, top: u32, ban: Ban, allowance: f64) -> Option<()> {
         let (graph, tree, shop) = (self.graph, &mut *self.tree, &mut *self.shop);
         shop.stamp += 1;
+        let inside = shop.stamp;
+        let entrances = (FEWEST_ENTRANCES) << self.rng.bits().trailing_zeros().min(MOST_DOUBLINGS);
         shop.frontier.clear();
         shop.subtree.clear();
         shop.subtree.push((top, 0.0));
         let mut next = 0;
-        while let Some(&(node, turning)) = shop.subtree.get(next).filter(|_| next < MOST_ENTRANCES)
-        {
+        while let Some(&(node, turning)) = shop.subtree.get(next).filter(|_| next < entrances) {
             next += 1;
-            shop.marks[node as usize] = shop.stamp;
+            shop.marks[node as usize] = inside;
             let arcs = tree.children(node).filter_map(|child| tree.entering(child));
             shop.subtree.extend(arcs.map(|arc| (arc.head, turning + (arc.back - arc.cost))));
         }
@@ -250,17 +282,18 @@ impl Mover<'_> {
         // Blurred costs break ties at random, and now and then find a path that others can share.
         let blur = if self.rng.below(3) == 0 { 0.5 * self.rng.unit() } else { 1e-6 };
         let (mut shortest, mut found) = ((allowance - tree.change) * (1.0 + blur), None);
-        let mut sources = shop.subtree.iter().copied();
-        while let Some((node, distance)) =
-            sources.next().or_else(|| shop.frontier.pop().filter(|next| next.1 < shortest))
-        {
+        for source in 0.. {
+            let further = || shop.frontier.pop().filter(|next| next.1 < shortest);
+            let Some((node, distance)) = shop.subtree.get(source).copied().or_else(further) else {
+                break;
+            };
             for index in graph.entering(node) {
                 let arc = graph.arcs[index];
                 if distance + arc.cost >= shortest {
                     break;
                 }
                 shop.work += 2;
-                if shop.marks[arc.tail as usize] == shop.stamp
+                if shop.marks[arc.tail as usize] == inside
                     || [[arc.tail, node], [node, arc.tail], [arc.tail; 2]].contains(&ban)
                 {
                     continue;
@@ -268,9 +301,9 @@ impl Mover<'_> {
                 let distance = distance + arc.cost * (1.0 + blur * self.rng.unit());
                 if distance >= shortest {
                 } else if tree.contains(arc.tail) {
-                    let mut above = tree.ancestors(arc.tail).inspect(|_| shop.work += 1);
-                    if has_more && above.any(|node| shop.marks[node as usize] == shop.stamp) {
-                        shop.marks[arc.tail as usize] = shop.stamp;
+                    let end = has_more.then(|| shop.climb(tree, arc.tail, shop.anchor, inside));
+                    if end.is_some_and(|end| shop.marks[end as usize] == inside) {
+                        shop.marks[arc.tail as usize] = inside;
                     } else {
                         (shortest, found) = (distance, Some(arc));
                     }

@@ -1,6 +1,6 @@
 //! A rooted tree whose every change is O(1) and can be undone. Mid-move it may be a forest.
 
-use super::graph::Arc;
+use super::super::graph::Arc;
 use crate::NONE;
 
 /// As the tail of a node's entering arc: the node is not in the tree.
