@@ -22,10 +22,13 @@ def arguments(description: str | None, seeds: int, data: bool = True) -> argpars
 def published(
     folder: Path, names: Iterable[str]
 ) -> dict[str, tuple[ea.TSP | ea.SteinerTree, float]]:
-    """Each named instance, with its optimum."""
-    with (folder / "optima.csv").open() as file:
-        optima = {row["name"]: float(row["optimum"]) for row in csv.DictReader(file)}
-    paths = {path.stem: path for path in folder.iterdir() if path.suffix != ".tour"}
+    """Each named instance, with its optimum or the best value known."""
+    table = next(folder.glob("*.csv"))
+    with table.open() as file:
+        rows = csv.DictReader(file)
+        optima = {row["name"]: float(row.get("optimum") or row["best"]) for row in rows}
+    files = (path for path in folder.iterdir() if path.suffix != ".tour")
+    paths = {path.name.partition(".")[0]: path for path in files}
     return {name: (ea.read(paths[name]), optima[name]) for name in names}
 
 

@@ -22,6 +22,22 @@ def cities(n: int) -> str:
     return f"{result.value / n**0.5:.4f} sqrt(n)"
 
 
+def random_points(n: int, threads: int, *limits: float) -> str:
+    """Per cent above 0.7124 sqrt(n), to which the optimum tends from above."""
+    problem = ea.generate.tsp(n, 0)
+    values = (ea.solve(problem, time_limit=t, threads=threads, rng=0).value for t in limits)
+    gaps = (f"{gap([value], 0.7124 * n**0.5):.2f}%" for value in values)
+    return ", ".join(f"{text} in {limit:g} s" for text, limit in zip(gaps, limits, strict=True))
+
+
+def one_thread(n: int) -> str:
+    return random_points(n, 1, 0.2, 2, 10)
+
+
+def two_threads(n: int) -> str:
+    return random_points(n, 2, 30)
+
+
 def overrun(n: int) -> str:
     problem = ea.generate.tsp(n, 0)
     late = [ea.solve(problem, time_limit=t, rng=0).seconds - t for t in (0.02, 0.1, 0.3, 1, 2)]
@@ -55,6 +71,8 @@ if __name__ == "__main__":
     cases = [
         (usa, [data]),
         (cities, [10_000, 100_000]),
+        (one_thread, [200_000]),
+        (two_threads, [1_000_000]),
         (overrun, [1000, 100_000]),
         (grid_network, [2500, 25_000]),
         (arborescence, [100_000, 1_000_000]),

@@ -7,7 +7,11 @@ import numpy as np
 import ergodic_annealing as ea
 from common import arguments, gap, published, row
 
-INSTANCES = {"tsplib": "d1291 fl1577 pr2392 pcb3038 fnl4461 rl5934", "steinlib": "e13 e18 i160-311"}
+INSTANCES = {
+    "tsplib": "d1291 fl1577 pr2392 pcb3038 fnl4461 rl5934",
+    "steinlib": "e13 e18 i160-311",
+    "steinlib/hard": "puc_bipa2p puc_cc12-2p puc_hc11p i640-342 track3_instance158",
+}
 SETTINGS = (1, 2.0), (2, 1.2), (1, 1.2)
 
 

@@ -1,5 +1,7 @@
 """`solve` on tours, on one thread, beside fast-tsp at equal time."""
 
+import time
+
 import fast_tsp
 import numpy as np
 
@@ -44,6 +46,17 @@ def main() -> None:
             table.append([gap(column, best) for column in columns])
             row(f"{kind} {n}", *table[-1])
     row("mean", *np.mean(table, axis=0))
+
+    row("matrices, % above the peer", "0.1 s", "our time", "its time")
+    for n in 300, 1000, 2000, 3500, 5000:
+        costs = ea.generate.tsp(n, n).costs
+        problem, matrix, runs = ea.TSP(costs), whole_costs(costs, 2**16 - 1), []
+        for seed in range(options.seeds):
+            ours, started = ea.solve(problem, time_limit=0.1, threads=1, rng=seed), time.time()
+            theirs = fast_tsp.find_tour(matrix, 0.1)
+            seconds = time.time() - started
+            runs.append([gap([ours.value], problem.evaluate(theirs)), ours.seconds, seconds])
+        row(f"{n} cities", *np.mean(runs, axis=0))
 
     row("asymmetric, 1 s", "ours")
     names, means = sorted(path.stem for path in (options.data / "tsplib").glob("*.atsp")), []

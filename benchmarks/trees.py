@@ -11,6 +11,7 @@ from common import arguments, gap, published, row
 from exact import steiner_optimum
 
 SETS = {"B": "b??.stp", "C": "c??.stp", "I160": "i160*", "gene": "gene*", "E": "e??.stp"}
+HARD = {"PACE": ("track3*", 5.0), "PUC": ("puc*", 1.0), "I640": ("i640*", 1.0)}
 
 
 def summary(
@@ -49,6 +50,10 @@ def main() -> None:
     for name, pattern in SETS.items():
         instances = published(folder, sorted(path.stem for path in folder.glob(pattern)))
         summary(f"{name}, 1 s", list(instances.values()), 1.0, options.seeds)
+    for name, (pattern, limit) in HARD.items():
+        names = sorted(path.name.partition(".")[0] for path in (folder / "hard").glob(pattern))
+        instances = published(folder / "hard", names)
+        summary(f"{name}, {limit:g} s", list(instances.values()), limit, options.seeds)
     layered = [ea.generate.layered_steiner(seed) for seed in range(100)]
     summary("layered, 0.05 s", [(p, steiner_optimum(p)) for p in layered], 0.05, options.seeds)
     row("", "ours %", "seconds", "NetworkX %", "seconds", "SteinerPy %", "seconds")
