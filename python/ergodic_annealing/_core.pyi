@@ -29,6 +29,7 @@ __all__ = [
     "Learner",
     "Oracle",
     "Report",
+    "Roads",
     "Unreachable",
     "__version__",
     "action_oracle",
@@ -77,6 +78,12 @@ class Report:
 
 @final
 class Oracle: ...
+
+@final
+class Roads:
+    def __new__(cls, nodes: int, arcs: Nodes, costs: Floats) -> Self: ...
+    def distances(self, source: int, targets: Nodes) -> Floats: ...
+    def path(self, source: int, target: int) -> list[int]: ...
 
 @final
 class Learner:

@@ -8,6 +8,7 @@ mod observing;
 mod paper;
 mod problems;
 mod report;
+mod roads;
 mod specs;
 mod view;
 
@@ -33,6 +34,7 @@ mod _core {
         },
         problems::tsp::{anneal_tours, distance_row, distances, solve_tours, tour_oracle},
         report::Report,
+        roads::Roads,
         view::View,
     };
 }

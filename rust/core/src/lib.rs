@@ -8,6 +8,7 @@ pub mod chain;
 pub mod costs;
 pub mod learning;
 pub mod problems;
+pub mod roads;
 pub mod search;
 
 mod adjacency;
