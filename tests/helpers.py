@@ -1,5 +1,6 @@
 """Independent answers, and small conveniences."""
 
+import io
 import itertools
 import sqlite3
 import subprocess
@@ -69,3 +70,22 @@ def run_python(code, *arguments, **options):
 def sql(path, statement, *values):
     with closing(sqlite3.connect(path)) as connection, connection:
         return connection.execute(statement, values).fetchall()
+
+
+def workbook(*sheets, active=0):
+    """The bytes of an .xlsx file, from a list of rows for each sheet."""
+    import openpyxl
+
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for number, rows in enumerate(sheets, 1):
+        sheet = book.create_sheet(f"Sheet{number}")
+        for row in rows:
+            sheet.append(row)
+    book.active = active
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def best(problem):
+    return ea.solve(problem, rng=0).value

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import gzip
 import json
 
@@ -82,6 +83,17 @@ def test_a_name_in_two_spellings_gets_a_warning(saved):
         ea.read_log(saved("from,to,cost\nQuay,Mill,1\nMILL,Quay,2\n"))
 
 
+def test_a_row_listed_twice_and_a_stop_without_a_name_get_warnings(saved):
+    with pytest.warns(UserWarning, match="line 3: 'a' is also the name on line 2, at the same"):
+        assert ea.read(saved("name,x,y\na,1,2\na,1,2\na (2),3,4\n")).labels == (
+            "a",
+            "a (3)",
+            "a (2)",
+        )
+    with pytest.warns(UserWarning, match="line 3: this stop has no name"):
+        assert ea.read(saved("name,x,y\na,1,2\n,3,4\n")).labels == ("a", "line 3")
+
+
 def test_options(saved):
     network = ea.read(saved(EDGES), root="Mill", terminals=["Café"])
     assert ea.solve(network).value == 6.25
@@ -118,7 +130,6 @@ def test_a_log_takes_named_columns_and_empty_costs(saved):
         ("x;y\n1.234;2\n3;4\n", "line 2: '1.234' is ambiguous"),
         ("x;y\n1,5;2\n3.5;4\n", "line 3: .* does not use the decimal mark"),
         ("lat,lon\n1,2\n95,4\n", "line 3: 95.0 is out of range"),
-        ("name,x,y\na,1,2\na,3,4\n", "line 3: 'a' is also the name on line 2"),
         ("name,x,y\na,1,2\nTotal,1,2\n", "line 3: .* totals"),
         ('name,x,y\n"a,1,2\nb,3,4\nc,3,4\nd,1,1\n', "line 2: a quote is never closed"),
         ("1,2,3\n4,5,6\n7,8,9\n", "line 1: cannot tell"),
@@ -177,3 +188,22 @@ def test_a_matrix_matches_its_labels_however_their_accents_are_encoded(tmp_path)
     path.write_text(",Caf\u00e9,Mill\nCafe\u0301,0,4\nMill,5,0\n", encoding="utf-8")
     problem = ea.read(path)
     assert (problem.labels, problem.costs.tolist()) == (("Caf\u00e9", "Mill"), [[0, 4], [5, 0]])
+
+
+def test_an_array_is_written_as_its_numbers(tmp_path):
+    result = dataclasses.replace(ea.solve(ea.generate.tsp(4, 0)), solution=np.arange(2000))
+    ea.write(tmp_path / "out.json", result)
+    assert json.loads((tmp_path / "out.json").read_text())["solution"] == list(range(2000))
+
+
+@pytest.mark.parametrize("label", ["x;=1+1", "x\t=1+1", "x,=1+1"])
+def test_a_label_is_one_cell_under_any_delimiter(tmp_path, label):
+    written_labels(tmp_path / "out.csv", [label, "b"])
+    assert f'"{label}"' in (tmp_path / "out.csv").read_text()
+
+
+def test_terminal_escapes_stay_text(cli, saved):
+    saved("name\x1b[2J name,x,y\n\x1b[31mRed,0,0\nb,3,4\n")
+    shown = cli("solve input.csv") + cli("solve input.csv --first Red", 1)
+    assert "\x1b" not in shown
+    assert "\\x1b[31mRed" in shown

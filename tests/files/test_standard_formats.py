@@ -19,6 +19,7 @@ STP = (
     "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 1.5\nE 3 2 2\nEND\n"
     "SECTION Terminals\nTerminals 2\nT 1\nT 3\nEND\nEOF\n"
 )
+OR_LIBRARY = "3 3\n1 2 1\n2 3 1\n1 3 5\n2\n1 3\n"
 TOUR = "TYPE: TOUR\nDIMENSION: 3\nTOUR_SECTION\n1\n3\n2\n-1\n"
 
 
@@ -71,7 +72,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, clean, change):
         (STP.replace("E 3 2", "E 4 2"), "line 6: node 4 is not between 1 and 3"),
         (STP.replace("Edges 2", "Edges 3"), "line 4: 3 edges are declared"),
         (STP.replace("1.5", "-1"), "line 5: .*negative"),
-        (STP.replace("T 3", "TP 3 5"), "line 11: .*not supported"),
+        (STP.replace("T 3", "TP 3 5"), "line 11: .*prizes.*not supported"),
         (STP[: STP.index("END\nEOF")], "line 11: .*cut short"),
         (STP.replace("E ", "A "), "Root is missing"),
     ],
@@ -79,6 +80,42 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, clean, change):
 def test_errors_name_the_file_the_line_and_the_cause(saved, text, message):
     with pytest.raises(ValueError, match=r"bad\.txt.*" + message):
         ea.read(saved(text, "bad.txt"))
+
+
+def test_an_arcs_fourth_number_is_the_cost_of_its_reverse(saved):
+    arcs = "Arcs 3\nA 1 2 1 20000\nA 3 2 1 1\nA 1 3 10 20000"
+    text = STP.replace("Edges 2\nE 1 2 1.5\nE 3 2 2", arcs).replace("T 1", "Root 1\nT 1")
+    assert ea.solve(ea.read(saved(text))).value == 2
+
+
+def test_all_after_a_hash_is_a_comment(saved):
+    text = (
+        STP.replace("E 3 2 2", "E 3 2 2 # bridge").replace("T 3", "T 3#far").replace("END", "END #")
+    )
+    assert ea.solve(ea.read(saved(text))).value == 3.5
+
+
+def test_or_librarys_steiner_format(saved):
+    assert ea.solve(ea.read(saved(OR_LIBRARY))).value == 2
+    for old, new, message in (
+        ("3 3", "3 4", "line 5: 4 edges are declared"),
+        ("3 3", "3 2", "line 4: the count of terminals"),
+        ("\n1 3\n", "\n1\n", "line 5: 2 terminals are declared"),
+        ("2 3 1", "2 4 1", "line 3: node 4"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            ea.read(saved(OR_LIBRARY.replace(old, new)))
+
+
+@given(st.lists(st.integers(0, 99), min_size=1, max_size=6), st.sampled_from([" ", "\n"]))
+def test_a_path_is_the_same_in_both_steiner_formats(saved, costs, gap):
+    count, edges = len(costs), [f"{i} {i + 1} {cost}\n" for i, cost in enumerate(costs, 1)]
+    plain = f" {count + 1} {count}\n{''.join(edges)}2\n1{gap}{count + 1}\n"
+    graph = f"Nodes {count + 1}\nEdges {count}\nE {'E '.join(edges)}"
+    text = f"SECTION Graph\n{graph}END\nSECTION Terminals\nTerminals 2\nT 1\nT {count + 1}\nEND\n"
+    first, second = ea.read(saved(plain)), ea.read(saved(text))
+    assert first.edges.tolist() == second.edges.tolist()
+    assert ea.solve(first).value == ea.solve(second).value == sum(costs)
 
 
 def test_a_written_tour_reads_back(tmp_path):
@@ -96,6 +133,11 @@ SAMPLES = [
     ",a,b\na,0,1\nb,2,0\n",
     "from,to,cost\na,b,1\nb,c,2\n",
     "0,1,2\n1,0,3\n2,3,0\n",
+    OR_LIBRARY,
+    '{"durations": [[0, 3, null], [3, 0, 4], [5, 4, 0]]}',
+    '[{"name": "a", "x": 0, "y": 1}, {"name": "b", "x": 2, "y": 3}]',
+    '{"type": "MultiPoint", "coordinates": [[0, 1], [2, 3]]}',
+    '<gpx><wpt lat="0" lon="1"><name>a</name></wpt><wpt lat="2" lon="3"/></gpx>',
 ]
 SPLINTERS = [
     b"",

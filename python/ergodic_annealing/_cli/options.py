@@ -3,11 +3,12 @@
 import argparse
 import textwrap
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .._files.table import ROLES
 from .._input import checks
+from .._input.tables.choices import REPEATS, ROLES, Choices
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -80,21 +81,26 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading CSV files and workbooks")
+    group = parser.add_argument_group("reading tables")
     group.add_argument(
         "--column",
         type=_role,
         action="append",
         metavar="ROLE=NAME",
-        help=f"the column for a role: {', '.join(ROLES)}",
+        help=f"a role's column, by name or by position from 1: {', '.join(ROLES)}",
     )
     group.add_argument("--encoding", help="a code page, such as cp1250")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
+    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, or a JSON key")
+    group.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether the first row is one"
+    )
+    group.add_argument("--skip-missing", action="store_true", help="leave out incomplete rows")
 
 
-def reading(arguments: argparse.Namespace) -> dict[str, Any]:
-    columns = dict(arguments.column) if arguments.column else None
-    return {"columns": columns, "encoding": arguments.encoding, "decimal": arguments.decimal}
+def reading(arguments: argparse.Namespace) -> Choices:
+    given = {f.name: getattr(arguments, f.name) for f in fields(Choices) if f.name in arguments}
+    return Choices(dict(arguments.column) if arguments.column else None, **given)
 
 
 def add_shape(parser: argparse.ArgumentParser) -> None:
@@ -110,6 +116,10 @@ def add_shape(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether each direction has its own cost",
     )
+    networks.add_argument("--repeats", choices=REPEATS, help="the cost of a link that is repeated")
+    networks.add_argument(
+        "--no-road", metavar="CELL", help="what marks no road, in a matrix too: -1, 0, x or blank"
+    )
 
 
 def ends(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -121,4 +131,4 @@ def ends(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def network(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("root", "terminals", "directed")}
+    return {name: getattr(arguments, name) for name in ("root", "terminals")}

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import plot
-from .._files import writing
-from .._files.table import Table
-from .._files.text import Text
+from .._files import sources, writing
 from .._input import checks, texts
+from .._input.tables.choices import Choices
 from .._problems.solution import Solution
 from .._running.results import Result
 
@@ -32,16 +31,20 @@ def spare_measurements(path: Path, own_header: Sequence[str] = ()) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            table = Table(Text(path), None, None)
+            table = sources.table(path, Choices())
         is_sheet = table.find_header("from", "to") and table.header.cells != list(own_header)
     except ValueError:
         return
-    if is_sheet and any(table.cells(*table.candidates("cost"), *table.candidates("arrival"))):
+    if is_sheet and any(table.body.cells(*table.candidates("cost"), *table.candidates("arrival"))):
         raise ValueError(f"{path} exists and holds measurements; choose a new name")
 
 
 def show(*lines: str) -> None:
     print(texts.printable("\n".join(lines)))
+
+
+def show_reading(source: object, reading: str | None) -> None:
+    show(f"Read {source}: {reading}.")
 
 
 def check_plot(path: Path | None, *inputs: Path) -> None:
@@ -72,7 +75,9 @@ def deliver(
     result: Result[Any],
     summary: str,
     title: str | None = None,
+    **more: Any,
 ) -> None:
+    """`more` are further keys for `--json`."""
     # Neither a closed pipe nor a full disk should cost the other copy of the answer.
     try:
         if arguments.output is not None:
@@ -84,6 +89,7 @@ def deliver(
             plot._pyplot().savefig(arguments.plot, dpi=150)
     finally:
         if arguments.json:
-            print(writing.as_json(result))
+            print(writing.as_json(result, **more))
         else:
-            show(summary, "", *_listing(result.solution))
+            paths = ["  " + " > ".join(map(str, path)) for path in more.get("paths", ())]
+            show(summary, "", *(paths or _listing(result.solution)))

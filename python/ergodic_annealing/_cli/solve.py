@@ -1,16 +1,22 @@
 """The `solve` command."""
 
 import argparse
+import os
 from pathlib import Path
+from typing import Any
 
 from .._annealing.solve import solve
-from .._files import read
+from .._files import read, sources, stop_lists
+from .._input.tables.choices import Choices
+from .._problems import TSP
+from .._running.results import Result
 from . import options, output
 
 _EXAMPLES = """\
 ergodic-annealing solve berlin52.tsp --time-limit 1 --output berlin52.tour
 ergodic-annealing solve stops.csv --first Depot --plot route.png
 ergodic-annealing solve links.csv --root Paris --terminals Oslo Rome --json
+ergodic-annealing solve roads.csv --stops Depot Mill Quay --paths
 """
 
 
@@ -18,7 +24,12 @@ def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands, "solve", _run, "find the best tour or tree on known costs", _EXAMPLES
     )
-    parser.add_argument("file", type=Path, metavar="FILE", help="a TSPLIB, STP, PACE or CSV file")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="CSV, .xlsx, JSON, GeoJSON, GPX, TSPLIB, STP or PACE",
+    )
     parser.add_argument(
         "--time-limit", type=options.seconds, metavar="SECONDS", help="default: until progress ends"
     )
@@ -27,18 +38,44 @@ def add_commands(commands: options.Commands) -> None:
     options.add_seed(parser)
     options.add_outputs(parser)
     options.add_shape(parser)
+    roads = parser.add_argument_group("tours through other nodes of an edge list")
+    roads.add_argument("--stops", nargs="+", metavar="NODE", help="names, a file of them, or all")
+    roads.add_argument("--paths", action="store_true", help="show the nodes along each leg")
     options.add_reading(parser)
 
 
+def _stops(words: list[str] | None, encoding: str | None) -> Any:
+    if words is None or len(words) > 1:
+        return words
+    if not os.path.isfile(words[0]):
+        return "all" if words == ["all"] else words
+    table = sources.table(words[0], Choices(encoding=encoding))
+    with table.origin.blamed():
+        return stop_lists.read_todays(table, (), {}).labels
+
+
 def _run(arguments: argparse.Namespace) -> None:
-    choices = options.network(arguments) | options.ends(arguments) | options.reading(arguments)
-    problem = read(arguments.file, **choices)
+    choices = (
+        options.network(arguments) | options.ends(arguments) | vars(options.reading(arguments))
+    )
+    problem = read(arguments.file, **choices, stops=_stops(arguments.stops, arguments.encoding))
+    if arguments.paths and not isinstance(problem, TSP):
+        raise ValueError("--paths is for tours, and this is a network")
     output.check(arguments, problem, arguments.file)
+    if not arguments.json:
+        output.show_reading(arguments.file, problem.reading)
+
+    def deliver(result: Result[Any]) -> None:
+        more: dict[str, Any] = {"reading": problem.reading}
+        if arguments.paths and isinstance(problem, TSP):
+            more["paths"] = problem.paths(result.solution)
+        output.deliver(arguments, problem, result, result.summary(), **more)
+
     limits = {name: getattr(arguments, name) for name in ("time_limit", "steps", "threads")}
     try:
         result = solve(problem, **limits, rng=arguments.seed)  # type: ignore[misc]
     except KeyboardInterrupt as interruption:
         if (partial := getattr(interruption, "partial_result", None)) is not None:
-            output.deliver(arguments, problem, partial, partial.summary())
+            deliver(partial)
         raise
-    output.deliver(arguments, problem, result, result.summary())
+    deliver(result)

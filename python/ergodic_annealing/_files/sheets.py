@@ -7,17 +7,31 @@ import numpy as np
 
 from .._input.arrays import Floats
 from .._input.log import Log
-from . import csv_problems, durations, numbers
-from .table import Table
+from .._input.tables import links, numbers
+from .._input.tables.grid import as_text
+from .._input.tables.table import Table
+from . import durations, problems
 
 #: What a probe writes in place of a latency.
-_FAILURES = "timeout", "timed out", "lost", "unreachable", "failed"
+_FAILURES = (
+    "timeout",
+    "time out",
+    "timed out",
+    "request timed out",
+    "lost",
+    "unreachable",
+    "failed",
+    "error",
+    "*",
+)
 
 
 class Sheet(NamedTuple):
     log: Log
     #: Of the log's costs, if it is known.
     unit: str | None
+    #: What was understood, in a line.
+    reading: str
 
 
 class Timing(NamedTuple):
@@ -32,37 +46,39 @@ class Timing(NamedTuple):
 
 
 def _filled(table: Table, role: str) -> list[int]:
-    return [column for column in table.candidates(role) if any(table.cells(column))]
+    return [column for column in table.candidates(role) if any(table.body.cells(column))]
 
 
 def _seconds_a_unit(table: Table, unit: str | None) -> float:
     seconds = durations.seconds_in(unit or "minutes")
     if seconds is None:
-        raise table.text.error(f"this holds times, but the study's unit is {unit!r}")
+        raise table.origin.error(f"this holds times, but the study's unit is {unit!r}")
     return seconds
 
 
 def _times_of_day(table: Table, columns: list[int]) -> Floats:
-    times = np.full(len(table.rows), np.nan)
-    cells = table.cells(columns[0]) if columns else []
+    times = np.full(len(table.body), np.nan)
+    cells = table.body.cells(columns[0]) if columns else []
     for row, cell in enumerate(cells):
         if cell.lower() not in numbers.BLANKS:
-            with table.text.blamed(table.rows[row].line):
+            with table.origin.blamed(table.body.line(row)):
                 times[row] = durations.time_of_day(cell)
     return times
 
 
 def _from_clock(table: Table, arrival: int, timing: Timing) -> Floats:
     """A leg lasts from its departure, or else from the arrival before it."""
-    tails, heads = (table.cells(table.column(role)) for role in ("from", "to"))
+    tails, heads = (table.body.cells(table.column(role)) for role in ("from", "to"))
     arrivals, departures = (
         _times_of_day(table, [arrival]),
         _times_of_day(table, _filled(table, "departure")),
     )
-    order = list(range(len(table.rows)))
+    order = list(range(len(table.body)))
     for column in table.candidates("number"):
-        if all(cell.isdecimal() and len(cell) < 9 for cell in table.cells(column)):
-            order = np.argsort([int(cell) for cell in table.cells(column)], kind="stable").tolist()
+        if all(cell.isdecimal() and len(cell) < 9 for cell in table.body.cells(column)):
+            order = np.argsort(
+                [int(cell) for cell in table.body.cells(column)], kind="stable"
+            ).tolist()
     if timing.start is not None:
         departures[order[0]] = durations.time_of_day(timing.start)
     for before, row in pairwise(order):
@@ -70,7 +86,7 @@ def _from_clock(table: Table, arrival: int, timing: Timing) -> Floats:
             departures[row] = arrivals[before]
     if np.isnan(departures[order[0]]) and tails[order[0]] != heads[order[0]]:
         advice = "the first leg went unmeasured, since nothing says when it began; give --start"
-        table.text.warn(advice, table.rows[order[0]].line)
+        table.origin.warn(advice, table.body.line(order[0]))
     seconds = arrivals - departures
     # Past midnight.
     seconds[seconds < -0.75 * durations.DAY] += durations.DAY
@@ -80,29 +96,32 @@ def _from_clock(table: Table, arrival: int, timing: Timing) -> Floats:
 def _refuse_clock(table: Table, seconds: Floats) -> None:
     """Hours-long legs that only ever get longer are times of day."""
     if len(seconds) > 2 and seconds.min() >= 5 * 3600 and (np.diff(seconds) > 0).all():
-        raise table.text.error(
+        raise table.origin.error(
             "these look like times of day; name their column 'arrival', or give --times clock"
         )
 
 
 def _from_costs(table: Table, timing: Timing) -> tuple[Floats, str | None]:
-    column = table.column("cost")
-    cells, own = table.cells(column), durations.unit_of_column(table.header.cells[column])
+    column = links.cost_column(table)
+    if column is None:
+        raise table.lacks("cost")
+    cells, own = table.body.values(column), durations.unit_of_column(table.header.cells[column])
     seconds, unit = np.full(len(cells), np.nan), timing.unit or own
     failures = []
-    for row, cell in enumerate(cells):
-        if ":" in cell or cell.rstrip(".")[-1:].isalpha():
-            with table.text.blamed(table.rows[row].line):
+    for row, value in enumerate(cells):
+        cell = "" if isinstance(value, int | float) else as_text(value)
+        if cell and (":" in cell or not cell[-1].isdigit()):
+            with table.origin.blamed(table.body.line(row)):
                 found = durations.duration(cell, timing.form)
             if found is not None:
                 seconds[row], cells[row] = found, ""
-            elif cell.lower() in _FAILURES:
+            elif cell.lower().rstrip(".") in _FAILURES:
                 failures.append(row)
                 cells[row] = ""
     if failures:
         count = f"{len(failures):,} cells such as this" if len(failures) > 1 else "this cell"
-        table.text.warn(
-            f"{count} reported a failure, and went unmeasured", table.rows[failures[0]].line
+        table.origin.warn(
+            f"{count} reported a failure, and went unmeasured", table.body.line(failures[0])
         )
     costs, is_time = table.numbers(cells, "the cost", blank=True), ~np.isnan(seconds)
     if own is not None and unit is not None and own != unit and durations.seconds_in(unit):
@@ -115,15 +134,18 @@ def _from_costs(table: Table, timing: Timing) -> tuple[Floats, str | None]:
 
 
 def read(table: Table, timing: Timing) -> Sheet:
-    csv_problems.find_edges(table)
+    links.find(table)
+    links.drop_nameless(table)
     arrivals = _filled(table, "arrival")
     has_costs = any(column not in arrivals for column in _filled(table, "cost"))
     unit: str | None = timing.unit or "minutes"
-    if arrivals and not has_costs:
-        costs = _from_clock(table, arrivals[0], timing)
-    elif timing.form == "clock":
-        costs = _from_clock(table, table.column("cost"), timing)
+    if (arrivals and not has_costs) or timing.form == "clock":
+        column = arrivals[0] if arrivals and not has_costs else table.column("cost")
+        costs, measure = _from_clock(table, column, timing), "times of arrival"
     else:
         costs, unit = _from_costs(table, timing)
-    ends = table.labels(table.column("from"), table.column("to"))
-    return Sheet(Log(ends[::2], ends[1::2], costs), unit)
+        column, measure = table.column("cost"), "costs"
+    log = Log._of(*links.ends(table), costs)
+    rows = f"{len(log):,} rows between {len(log.labels):,} places, {links.said(table)}"
+    measure += f" from {table.title(column)}" + (f", kept in {unit}" if unit else "")
+    return Sheet(log, unit, problems.said(table, rows, measure))

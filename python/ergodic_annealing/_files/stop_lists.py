@@ -1,5 +1,6 @@
 """A list of stops, with whatever else its file says of them."""
 
+import re
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -7,13 +8,15 @@ import numpy as np
 
 from .._input import naming
 from .._input.naming import Labels
+from .._input.tables import headings, matrix, names, numbers, points
+from .._input.tables.choices import column_option, option
+from .._input.tables.table import Table
+from .._problems import TSP, SteinerTree
 from .._problems.hints import Map
-from . import csv_problems
-from .table import Table
+from . import problems
 
 #: By stop, and then by the name of a column.
 Notes = dict[Hashable, dict[str, str]]
-_AXES = "latitude", "longitude", "x", "y", "z"
 
 
 class StopList(NamedTuple):
@@ -23,61 +26,171 @@ class StopList(NamedTuple):
     notes: Notes
 
 
+def _find_header(table: Table) -> None:
+    """Of a list that may be only names. Any stop may be called Station, so few rows can be it."""
+    if table.header.cells:
+        return
+    body = table.body
+    if table.has_header is not False and not body.style.has_header:
+        for index in range(1, min(len(body), 10)):
+            row, is_set_off = body.row(index), body.line(index) > body.line(index - 1) + 1
+            is_wider = len(row) > max(body.widths[:index])
+            is_sure = row[0].casefold() in ("name", "label") or is_set_off or is_wider
+            if is_sure and any(map(headings.is_heading, row)) and not table.is_header(0):
+                table.take_header(index)
+                return
+    table.settle_header()
+    gaps = np.diff(body.lines) > 1
+    if not any(table.header.cells) and table.has_header is None and gaps[:1].sum() > gaps[1:].sum():
+        advice = f"if it is a title or a header, give {option('header', True)}"
+        table.origin.warn(f"{body.row(0)[0][:40]!r} is taken for a stop; {advice}", body.line(0))
+
+
+def _measured_columns(table: Table) -> list[int]:
+    """Those of numbers with fractions, as postcodes and phone numbers never are."""
+    last = table.body.row(-1)
+    return [c for c, cell in enumerate(last) if numbers.is_number(cell) and re.search("[.,]", cell)]
+
+
+def _names_alone(table: Table) -> TSP:
+    """Cities with unknown costs."""
+    is_numeric = not table.header.cells and sum(map(numbers.is_number, table.body.row(-1))) > 3
+    if is_numeric and not any(map(headings.is_heading, table.body.row(0))):
+        raise problems.unrecognised(table)
+    _find_header(table)
+    if not any(table.header.cells):
+        table.fix("name", 0)
+    if len(measured := _measured_columns(table)) > 1:
+        table.origin.warn(
+            f"{' and '.join(map(table.title, measured[:4]))} are not used; if they are "
+            f"coordinates, say so with {column_option('latitude', 'longitude')}, or with x and y"
+        )
+    named = names.of(table)
+    stops = f"{len(table.body):,} stops, {named.said}"
+    if not any(table.header.cells):
+        stops += f", with no header; if the first is one, give {option('header', True)}"
+    reading = problems.said(table, stops, "no coordinates or costs")
+    problem = TSP.unknown(len(table.body), labels=named.labels)
+    return problem._with(_aliases=named.aliases, _reading=reading)
+
+
+def read_first(table: Table) -> tuple[TSP, Notes]:
+    """The stops of a new study, with any costs that their table gives."""
+    everything = table.body.copy()
+    problem: TSP | SteinerTree | None = None
+    is_other = table.is_chosen("from", "to", "cost") or matrix.beyond_doubt(table) is not None
+    if (axes := None if is_other else points.by_header(table)) is not None:
+        is_blank = table.body.is_blank(axes.columns[0])
+        if (
+            is_blank.any()
+            and not is_blank.all()
+            and is_blank[-1]
+            and not table.choices.skip_missing
+        ):
+            cause = "this stop has no coordinates, so the study has no map"
+            advice = f"fill them in, or give {option('skip_missing', True)}"
+            table.origin.warn(f"{cause}; {advice}", table.body.line(is_blank.argmax()))
+        elif not is_blank.all():
+            problem = problems.of_points(table, axes)
+    elif table.body.width > 1 or not numbers.is_number(table.body.row(-1)[0]):
+        problem = problems.recognised(table, problems.Wanted())
+        if problem is None:
+            table.body = everything
+    problem = problem or _names_alone(table)
+    assert isinstance(problem, TSP)
+    has_rows_of_stops = problem._matrix is None
+    return problem, notes_of(table, problem.labels) if has_rows_of_stops else {}
+
+
 def _known_share(table: Table, column: int, known: Labels) -> float:
-    if "" in table.cells(column):
-        return 0.0
-    find, names = naming.finder(known), table.labels(column)
-    return sum(find(name) is not None for name in set(names)) / len(names)
+    find, found = naming.finder(known), table.labels(column)
+    return 0.0 if "" in found else sum(find(name) is not None for name in found) / len(found)
 
 
 def notes_of(table: Table, labels: Labels) -> Notes:
     """The cells beside each stop's name, if the table has a header and a row for each stop."""
     header = table.header.cells
-    if len(table.rows) != len(labels) or not table.header.line:
+    if len(table.body) != len(labels):
         return {}
-    shares = [_known_share(table, column, labels) for column in range(len(header))]
-    named = shares.index(1.0) if 1.0 in shares else None
-    columns = {name: table.cells(c) for c, name in enumerate(header) if name and c != named}
+    columns = {name: table.body.cells(c) for c, name in enumerate(header) if name}
+    named = next((c for c in range(len(header)) if _known_share(table, c, labels) == 1), None)
+    if named is not None:
+        columns.pop(header[named], None)
     return {
         label: {name: cells[row] for name, cells in columns.items()}
         for row, label in enumerate(labels)
     }
 
 
-def _places(table: Table) -> Map | None:
-    for roles in ("latitude", "longitude"), ("x", "y", *["z"] * bool(table.candidates("z"))):
-        if all(table.candidates(role) for role in roles):
-            geographic = roles[0] == "latitude"
-            points = csv_problems.coordinates(table, roles, blank=True)
-            points[np.isnan(points).any(axis=1)] = np.nan
-            return None if np.isnan(points).all() else Map(points, geographic)
-    return None
+def other_names(notes: Notes, labels: Labels) -> dict[str, Hashable]:
+    """The stop for each text in the notes that only one stop has, such as its address."""
+    owners: dict[str, set[Hashable]] = {}
+    for stop, cells in notes.items():
+        for heading, cell in cells.items():
+            is_name = any(headings.find([heading], role) for role in ("name", "place", "id"))
+            if cell and (is_name or headings.is_heading(heading) or numbers.is_text(cell)):
+                owners.setdefault(cell, set()).add(stop)
+    find = naming.finder(labels)
+    return {cell: stop for cell, (stop, *more) in owners.items() if not more and find(cell) is None}
 
 
-def read_todays(table: Table, known: Labels, columns: set[str]) -> StopList:
-    """`known` are the study's stops, and `columns` the headings that its own list had."""
-    table.drop_title()
-    first, find = table.rows[0].cells, naming.finder(known)
-    if not any(find(cell) is not None for cell in first):
-        roles = [("latitude", "longitude"), ("x", "y"), ("name",)]
-        if not any(table.find_header(*role) for role in roles) and set(first) & columns:
-            table.take_header(0)
-    if not table.header.cells:
-        table.assume_header("name", *["x", "y"] * (len(first) == 3))
-    shares = [_known_share(table, column, known) for column in range(len(table.header.cells))]
-    is_matched = max(shares) >= 0.5 and not table.is_chosen("name")
+def _namesake(table: Table, row: int, name: Hashable, notes: Notes) -> Hashable:
+    """Of "Shop" and "Shop (2)", the one whose notes this row agrees with."""
+    family = [s for s in notes if re.fullmatch(rf"{re.escape(str(name))}( \(\d+\))?", str(s))]
+    cells = dict(zip(table.header.cells, table.body.row(row), strict=False))
+    scores = [len(cells.items() & notes[stop].items()) for stop in family]
+    if scores.count(max(scores, default=0)) == 1:
+        return family[scores.index(max(scores))]
+    advice = f"for another, write its own name, such as {family[-1]!r}"
+    table.origin.warn(
+        f"{name!r} is taken for the first of that name; {advice}", table.body.line(row)
+    )
+    return name
+
+
+def read_todays(table: Table, known: Labels, notes: Notes) -> StopList:
+    """`known` are the study's stops, and `notes` what its own lists said of them."""
+    aliases, find = other_names(notes, known), naming.finder(known)
+    first = table.body.row(0)
+    if table.has_header is None and any(find(c) is not None or c in aliases for c in first):
+        table.has_header = False
+    axes = points.by_header(table)
+    headed = {name for cells in notes.values() for name in cells}
+    if not table.header.cells and table.has_header is None and headed & set(first):
+        table.take_header(0)
+    axes = axes or points.by_pairs(table)
+    if axes is None and not table.has_header and table.body.width == 3:
+        axes = points.by_shape(table)
+    _find_header(table)
+    taken, width = axes.columns if axes else [], len(table.header.cells)
+    shares = [(c not in taken) * _known_share(table, c, known) for c in range(min(width, 50))]
     named = table.candidates("name")
     column = max(range(len(shares)), key=lambda c: (shares[c], c in named))
-    labels = table.labels(column) if is_matched else csv_problems.names(table)
-    if labels is None:
-        raise table.lacks("name")
-    if len(set(labels)) < len(labels):
-        row = next(row for row, label in enumerate(labels) if label in labels[:row])
-        raise table.text.error(f"{labels[row]!r} is listed twice", table.rows[row].line)
+    if shares[column] >= 0.5 and not table.is_chosen("name"):
+        labels = table.labels(column)
+    else:
+        labels = names.of(table, taken).labels or []
+        if not labels:
+            raise table.lacks("name")
+    labels = [aliases.get(str(label), label) for label in labels]
+    twins = {str(stop).removesuffix(" (2)") for stop in notes if str(stop).endswith(" (2)")}
+    seen = set()
+    for row, label in enumerate(labels):
+        if str(label) in twins and find(label) is not None and f"{label} (2)" not in labels:
+            labels[row] = _namesake(table, row, label, notes)
+        if labels[row] in seen:
+            raise table.origin.error(f"{label!r} is listed twice", table.body.line(row))
+        seen.add(labels[row])
+    found = None if axes is None else points.values(table, axes)
+    places = (
+        None
+        if axes is None or found is None or np.isnan(found).all()
+        else Map(found, axes.geographic)
+    )
     # A stop that is listed without its coordinates keeps them.
-    kept = {table.header.cells[c] for role in _AXES for c in table.candidates(role)}
-    notes = {
+    kept = {table.header.cells[c] for c in taken}
+    todays = {
         label: {name: cell for name, cell in cells.items() if cell or name not in kept}
         for label, cells in notes_of(table, labels).items()
     }
-    return StopList(labels, _places(table), notes)
+    return StopList(labels, places, todays)

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from .._input.arrays import Floats, Integers
+from .._input.tables import numbers
 from .._problems import SteinerTree
-from . import numbers
+from .problems import ways
 from .text import Text
 
 #: Sections that do not change the problem.
@@ -12,6 +14,41 @@ _COUNTS = {"graph": ("nodes", "edges", "arcs"), "terminals": ("terminals", "root
 #: Nodes need no line of their own, so a header could claim any number. No real file has more than
 #: this many that no edge touches.
 _MOST_ISOLATED = 100_000
+
+
+def node(text: Text, word: str, line: int, count: int) -> int:
+    number = numbers.whole(text, word, line, "a node")
+    if not 1 <= number <= count:
+        raise text.error(f"node {number} is not between 1 and {count}", line)
+    return number - 1
+
+
+def check_nodes(text: Text, nodes: int, edges: int, line: int) -> None:
+    if nodes > 2 * edges + _MOST_ISOLATED:
+        raise text.error(f"{nodes:,} nodes are declared, but there are only {edges:,} edges", line)
+
+
+def costs_of(text: Text, words: list[str], lines: list[int]) -> Floats:
+    costs = numbers.parse(text, words, lines, "the cost")
+    if (costs < 0).any():
+        raise text.error("a cost cannot be negative", lines[(costs < 0).argmax()])
+    return costs
+
+
+def network(
+    edges: Integers,
+    costs: Floats,
+    nodes: int,
+    root: int,
+    terminals: list[int],
+    directed: bool,
+    kind: str,
+) -> SteinerTree:
+    problem = SteinerTree(
+        edges, costs, root=root, terminals=terminals, directed=directed, labels=range(1, nodes + 1)
+    )
+    size = f"{len(problem.terminals):,} terminals among {nodes:,} nodes, on {len(edges):,} links"
+    return problem._with(_reading=f"{size} in {kind}'s format; root {root + 1}; {ways(directed)}")
 
 
 class _File:
@@ -23,10 +60,12 @@ class _File:
         self.costs: list[str] = []
         self.one_way: list[bool] = []
         self.edge_lines: list[int] = []
+        #: The cost of the reverse arc, by the row of an arc that gives one.
+        self.returns: dict[int, str] = {}
         self.terminals: list[int] = []
         section = None
         for number, line in text.numbered():
-            key, *words = line.lower().replace(";", " ").split() or ["#"]
+            key, *words = line.partition("#")[0].lower().replace(";", " ").split() or ["#"]
             if key == "eof":
                 break
             if key == "section":
@@ -43,14 +82,13 @@ class _File:
             raise text.error(f"the section {section!r} has no END; is the file cut short?", number)
 
     def _node(self, word: str, line: int) -> int:
-        node, (count, _) = numbers.whole(self.text, word, line, "a node"), self.count("nodes")
-        if not 1 <= node <= count:
-            raise self.text.error(f"node {node} is not between 1 and {count}", line)
-        return node - 1
+        return node(self.text, word, line, self.count("nodes")[0])
 
     def _take(self, section: str, key: str, words: list[str], line: int) -> None:
         if section == "graph" and (key, len(words)) in (("e", 3), ("a", 3), ("a", 4)):
             self.ends += self._node(words[0], line), self._node(words[1], line)
+            if len(words) == 4:
+                self.returns[len(self.costs)] = words[3]
             self.costs.append(words[2])
             self.one_way.append(key == "a")
             self.edge_lines.append(line)
@@ -63,6 +101,10 @@ class _File:
                 else numbers.whole(self.text, words[0], line, key)
             )
             self.declared[key] = value, line
+        elif key in ("tp", "rootp"):
+            raise self.text.error(
+                f"{key.upper()} lines are for prizes, which are not supported", line
+            )
         elif key != "optimal":
             shown = self.text.lines[line - 1].strip()[:60]
             raise self.text.error(f"{shown!r} is malformed, repeated or not supported", line)
@@ -88,32 +130,35 @@ def is_stp(text: Text) -> bool:
     return text.matches(r"33D3294|SECTION\s+(Comment|Graph|Terminals)")
 
 
-def read(text: Text) -> SteinerTree:
+def _arcs(file: _File, edges: Integers, costs: Floats) -> tuple[Integers, Floats]:
+    """With the reverse of each edge, and of each arc that gives its cost and has none as cheap."""
+    rows = list(file.returns)
+    returns = costs_of(file.text, [*file.returns.values()], [file.edge_lines[row] for row in rows])
+    listed = dict(zip(map(tuple, edges.tolist()), costs.tolist(), strict=True)) if rows else {}
+    turned = edges[rows, ::-1]
+    is_new = returns < [listed.get(tuple(arc), np.inf) for arc in turned.tolist()]
+    both_ways = ~np.array(file.one_way)
+    return (
+        np.vstack([edges, edges[both_ways, ::-1], turned[is_new]]),
+        np.concatenate([costs, costs[both_ways], returns[is_new]]),
+    )
+
+
+def read(text: Text, directed: bool | None) -> SteinerTree:
     file = _File(text)
     nodes, line = file.count("nodes")
     file.check_count(len(file.costs), "edges", "arcs")
     file.check_count(len(file.terminals), "terminals")
-    if nodes > len(file.ends) + _MOST_ISOLATED:
-        raise text.error(
-            f"{nodes:,} nodes are declared, but there are only {len(file.costs):,} edges", line
-        )
-    costs = numbers.parse(text, file.costs, file.edge_lines, "the cost")
-    for row in np.flatnonzero(costs < 0)[:1].tolist():
-        raise text.error("a cost cannot be negative", file.edge_lines[row])
-    edges, directed = np.array(file.ends, dtype=np.int64).reshape(-1, 2), any(file.one_way)
+    check_nodes(text, nodes, len(file.costs), line)
+    costs = costs_of(text, file.costs, file.edge_lines)
+    edges = np.array(file.ends, dtype=np.int64).reshape(-1, 2)
+    directed = any(file.one_way) and directed is not False
     if directed:
-        both_ways = ~np.array(file.one_way)
-        edges, costs = (
-            np.vstack([edges, edges[both_ways, ::-1]]),
-            np.append(costs, costs[both_ways]),
-        )
+        edges, costs = _arcs(file, edges, costs)
     if "root" not in file.declared and (directed or not file.terminals):
         raise text.error("Root is missing" if directed else "there are no terminals")
     root = file.declared["root"][0] if "root" in file.declared else file.terminals[0]
     if directed and root in edges[:, 1] and root not in edges[:, 0]:
         text.warn("arcs only enter the root, as in a collecting network, so all are turned round")
         edges = edges[:, ::-1]
-    terminals, labels = file.terminals, range(1, nodes + 1)
-    return SteinerTree(
-        edges, costs, root=root, terminals=terminals, directed=directed, labels=labels
-    )
+    return network(edges, costs, nodes, root, file.terminals, directed, "SteinLib")

@@ -1,19 +1,16 @@
-"""The one place where bytes become lines, and where messages get their file and line."""
+"""The one place where bytes become lines."""
 
 import codecs
-import csv
 import gzip
-import io
-import os
 import re
-import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
-from .._input import checks, limits
-from . import workbooks
+from .._input import limits
+from .._input.tables.choices import option
+from .._input.tables.origin import Origin, SourceError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,12 +22,8 @@ _MARKS = (
 _CHUNK = 2**20
 
 
-class FileError(ValueError):
-    """A message that already names its file."""
-
-
-def _read_bytes(path: Path) -> bytes:
-    too_large = FileError(f"{path}: larger than the limit of {limits.FILE_BYTES:,} bytes")
+def read_bytes(path: Path) -> bytes:
+    too_large = SourceError(f"{path}: larger than the limit of {limits.FILE_BYTES:,} bytes")
     if path.stat().st_size > limits.FILE_BYTES:
         raise too_large
     chunks: list[bytes] = []
@@ -41,10 +34,11 @@ def _read_bytes(path: Path) -> bytes:
                 chunks.append(chunk)
                 if len(chunks) * _CHUNK > limits.FILE_BYTES:
                     raise too_large
-                if b"\0" * 8 in chunk:
+                # A device may give these for ever. A workbook has them too.
+                if b"\0" * 8 in chunk and not chunks[0].startswith(b"PK"):
                     break
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise FileError(f"{path}: a damaged gzip file: {error}") from None
+            raise SourceError(f"{path}: a damaged gzip file: {error}") from None
     return b"".join(chunks)
 
 
@@ -55,46 +49,47 @@ def _evident_encoding(data: bytes) -> str | None:
     even, odd = (data[start:2000:2].count(0) for start in (0, 1))
     if 4 * max(even, odd) > len(data[:2000]) // 2 > 0:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+    declared = re.match(rb"""\s*<\?xml[^>]{0,40}encoding=["']([\w-]{1,30})""", data[:200])
+    return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
 
 
-class Text:
-    """A text file, however it was saved. A workbook's sheet becomes CSV."""
+class Text(Origin):
+    """A text file, however it was saved."""
 
-    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
-        self.path = checks.path(path, "path")
+    def __init__(self, name: str, data: bytes, encoding: str | None = None) -> None:
+        super().__init__(name)
         #: The first line that is not UTF-8, if a code page had to be guessed.
         self._guessed_at: int | None = None
-        #: Between cells, where the file itself settles that.
-        self.delimiter: str | None = None
-        data = _read_bytes(self.path)
-        if workbooks.is_workbook(data):
-            with self.blamed():
-                rows, buffer = workbooks.rows(data), io.StringIO()
-            csv.writer(buffer).writerows(rows)
-            data, encoding, self.delimiter = buffer.getvalue().encode(errors="replace"), None, ","
-        elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise self.error(
-                "this is an archive or an old workbook; save the sheet as .xlsx or CSV"
+                "this is an archive, or an old or locked workbook; save the sheet as .xlsx or CSV"
             )
         text = self._decode(data, encoding).replace("\ufeff", "").rstrip("\x1a")
-        self.lines = (
-            text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-        )
+        self.content = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
-            line = next(number for number, line in self.numbered() if "\0" in line)
+            line = self.content.count("\n", 0, self.content.index("\0")) + 1
             raise self.error("this is not a text file: it holds NUL bytes", line)
-        if not text.strip():
+        if not text or text.isspace():
             raise self.error("the file is empty")
 
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.content.split("\n")
+
+    def start(self) -> str:
+        """Enough to tell a format by."""
+        return self.content[:4000].lstrip()
+
+    def release(self) -> None:
+        """Once it is cells, only its name is needed."""
+        self.content, self.lines = "", []
+
     def _decode(self, data: bytes, encoding: str | None) -> str:
-        if encoding is not None and not isinstance(encoding, str):
-            raise checks.wrong_type("encoding", "a string", encoding)
         known = _evident_encoding(data) or encoding
         try:
             return data.decode(known or "utf-8")
         except LookupError:
-            raise ValueError(f"unknown encoding {encoding!r}") from None
+            raise self.error(f"unknown encoding {known!r}") from None
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
             if known:
@@ -118,27 +113,10 @@ class Text:
         """Whether a line near the top starts with `pattern`, in any case."""
         return any(re.match(pattern, line.strip(), re.IGNORECASE) for line in self.lines[:200])
 
-    def _place(self, line: int | None) -> str:
-        return str(self.path) if line is None else f"{self.path}, line {line}"
-
-    def error(self, cause: str, line: int | None = None) -> FileError:
-        return FileError(f"{self._place(line)}: {cause}")
-
-    def warn(self, cause: str, line: int | None = None) -> None:
-        warnings.warn(f"{self._place(line)}: {cause}", stacklevel=4)
-
     def warn_of_guess(self) -> None:
         """For files whose names matter. In the others only comments can be misread."""
         if self._guessed_at is not None:
-            advice = "if names look wrong, give the encoding (such as cp1250 or gbk)"
+            advice = (
+                f"if names look wrong, give the encoding, such as {option('encoding', 'cp1250')}"
+            )
             self.warn(f"not UTF-8, so read as Windows-1252; {advice}", self._guessed_at)
-
-    @contextmanager
-    def blamed(self, line: int | None = None) -> Iterator[None]:
-        """Put this file's name on any `ValueError` from the block."""
-        try:
-            yield
-        except FileError:
-            raise
-        except ValueError as error:
-            raise self.error(str(error), line) from None

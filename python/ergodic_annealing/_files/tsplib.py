@@ -7,8 +7,9 @@ import numpy as np
 
 from .._input import limits
 from .._input.arrays import Floats, Integers, frozen
+from .._input.tables import numbers
 from .._problems import TSP
-from . import numbers
+from .problems import ways
 from .text import Text
 
 #: The core's name for each formula, and the number of coordinates.
@@ -23,6 +24,7 @@ _FORMULAS = {
     "ATT": ("att", 2),
     "GEO": ("geo", 2),
 }
+_GEOM_RADIUS = 6_378_388.0
 _SECTIONS = "NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "TOUR"
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:?\s*(.*)")
 _ENTRIES = "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"
@@ -139,6 +141,38 @@ def is_tsplib(text: Text) -> bool:
     return text.matches(r"(DIMENSION|EDGE_WEIGHT_TYPE)\s*:|[A-Z_]+_SECTION\s*:?$")
 
 
+def _geom(degrees: Floats) -> Floats:
+    """Whole metres on Concorde's sphere, from decimal degrees."""
+    limits.check(len(degrees), limits.MATRIX_CITIES, "cities under GEOM")
+    latitudes, longitudes = np.radians(degrees).T
+    across = np.cos(latitudes)
+    points = np.column_stack(
+        [across * np.cos(longitudes), across * np.sin(longitudes), np.sin(latitudes)]
+    )
+    costs = np.zeros((len(points), len(points)))
+    for row, point in enumerate(points):
+        sines = np.linalg.norm(np.cross(points[row:], point), axis=1)
+        angles = np.arctan2(sines, points[row:] @ point)
+        costs[row, row:] = costs[row:, row] = np.floor(_GEOM_RADIUS * angles + 1)
+    return costs
+
+
+def _problem(file: _File, formula: str, line: int | None) -> TSP:
+    labels = range(1, file.dimension() + 1)
+    if formula == "EXPLICIT":
+        problem = TSP._of_matrix(file.matrix(), labels)
+        shown = "DISPLAY_DATA" in file.sections
+        return problem._with(_points=frozen(file.points("DISPLAY_DATA", 2))) if shown else problem
+    if formula == "GEOM":
+        degrees = frozen(file.points("NODE_COORD", 2))
+        return TSP._of_matrix(_geom(degrees), labels)._with(_points=degrees, _geographic=True)
+    if formula not in _FORMULAS:
+        raise file.text.error(f"EDGE_WEIGHT_TYPE {formula} is not supported", line)
+    kind, axes = _FORMULAS[formula]
+    problem = TSP.from_coordinates(file.points("NODE_COORD", axes), labels=labels)
+    return problem._with(_kind=kind, _geographic=formula == "GEO")
+
+
 def read_problem(text: Text) -> TSP:
     file = _File(text)
     kind, line = file.entry("TYPE", "TSP")
@@ -146,16 +180,12 @@ def read_problem(text: Text) -> TSP:
         advice = "; read_tour reads tours" if kind == "TOUR" else ""
         raise text.error(f"TYPE {kind} is not supported, only TSP and ATSP{advice}", line)
     formula, line = file.entry("EDGE_WEIGHT_TYPE")
-    labels = range(1, file.dimension() + 1)
-    if formula == "EXPLICIT":
-        problem = TSP(file.matrix(), labels=labels)
-        shown = "DISPLAY_DATA" in file.sections
-        return problem._with(_points=frozen(file.points("DISPLAY_DATA", 2))) if shown else problem
-    if formula not in _FORMULAS:
-        raise text.error(f"EDGE_WEIGHT_TYPE {formula} is not supported", line)
-    kind, axes = _FORMULAS[formula]
-    problem = TSP.from_coordinates(file.points("NODE_COORD", axes), labels=labels)
-    return problem._with(_kind=kind, _geographic=formula == "GEO")
+    problem = _problem(file, formula, line)
+    unit = {"GEO": ", in km", "GEOM": ", in metres"}.get(formula, "")
+    return problem._with(
+        _reading=f"{problem.n:,} stops in TSPLIB's format; {formula} costs{unit}; "
+        + ways(not problem.symmetric)
+    )
 
 
 def read_tour(text: Text) -> Integers:

@@ -1,4 +1,4 @@
-"""Excel workbooks, as rows of text on the way in and rows of values on the way out."""
+"""Excel workbooks, as a table on the way in and from rows of values on the way out."""
 
 import datetime
 import io
@@ -6,11 +6,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from .._input import limits
+from .._input.tables import headings
+from .._input.tables.choices import option
+from .._input.tables.grid import Grid, Style
+from .._input.tables.origin import Origin, SourceError
+from . import markup
 
-_MOST_CELLS = 20_000_000
+#: As in Excel itself.
+_MOST_ROWS = 2**20
 _WIDEST_COLUMN = 50
 
 
@@ -26,48 +33,111 @@ def _clock(seconds: float, has_seconds: bool) -> str:
     return text if is_short else f"{text}:{'0' * (rest < 10)}{rest:g}"
 
 
-def _text(cell: Any) -> str:
+def _value(cell: Any) -> Any:
+    """A number stays one, so that no decimal mark need be guessed for it."""
     value = cell.value
+    if value is None or type(value) in (int, float):
+        return "" if value is None else _as_shown(value, cell)
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         return _clock(value.total_seconds(), "s" in cell.number_format.lower())
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        value = int(value)
-    return "" if value is None else str(value)
+    return str(value).strip()
 
 
-def _cells(data: bytes, data_only: bool) -> Iterator[Sequence[Any]]:
-    import openpyxl
+def _as_shown(number: float, cell: Any) -> float | str:
+    """A code such as 007 may be kept as 7, with a format that pads it."""
+    is_padded = (
+        isinstance(number, int) and cell.has_style and re.fullmatch("0{2,20}", cell.number_format)
+    )
+    return str(number).zfill(len(cell.number_format)) if is_padded else number
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-    sheet: Any = book.active or book.worksheets[0]
+
+def _cells(sheet: Any) -> Iterator[Sequence[Any]]:
     # Some programs write the wrong ones.
     sheet.reset_dimensions()
     count = 0
-    for row in sheet.iter_rows():
-        count += 1 + len(row)
-        limits.check(count, _MOST_CELLS, "cells")
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        count += len(row)
+        limits.check(count, limits.WORKBOOK_CELLS, "cells")
+        limits.check(line, _MOST_ROWS, "rows")
         yield row
 
 
-def rows(data: bytes) -> list[list[str]]:
-    """Of the sheet that was open when the workbook was saved."""
+def _inspect(data: bytes) -> bool:
+    """Apply the limits before the library sees it. Returns whether a formula lacks its value."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        limits.check(unpacked, limits.DOCUMENT_BYTES, "bytes in a workbook, once unpacked,")
+        has_gaps = False
+        for entry in archive.infolist():
+            part = archive.read(entry)
+            # The library follows references, so a part may be XML under any name.
+            markup.check(part)
+            has_gaps |= bool(re.search(rb"</f><v ?(/>|></v>)|</f></c>", part))
+        return has_gaps
+
+
+def _is_table(sheet: Any) -> bool:
+    """As a cover page is not."""
+    rows = ([value for value in map(_value, row) if value != ""] for row in _cells(sheet))
+    top = [row for row in islice(rows, 200) if row]
+    return sum(len(row) > 1 for row in top) > 1 or (
+        len(top) > 1 and headings.is_heading(str(top[0][0]))
+    )
+
+
+def _chosen(origin: Origin, book: Any, name: str | None) -> Any:
+    """By default the sheet that was open when the workbook was saved."""
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if name is not None:
+        for title in sorted(sheets, key=lambda title: title != name):
+            if title.casefold() == name.casefold():
+                return sheets[title]
+        raise origin.error(f"there is no sheet {name!r}; it has {list(sheets)[:12]}")
+    shown = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"] or [
+        *sheets.values()
+    ]
+    active = book.active if book.active in shown else shown[0]
+    if len(shown) == 1:
+        return active
+    chosen = next(filter(_is_table, [active, *shown[:20]]), active)
+    advice = f"another can be chosen with {option('sheet', 'NAME')}"
+    if chosen is not active:
+        origin.warn(
+            f"the open sheet {active.title!r} holds no table, so {chosen.title!r} is read; {advice}"
+        )
+    origin.name += f" (sheet {chosen.title!r}, of {len(shown)}; {advice})"
+    origin.remarks.append(f"from the sheet {chosen.title!r}")
+    return chosen
+
+
+def _rows(origin: Origin, data: bytes, name: str | None) -> Iterator[tuple[int, list[Any]]]:
+    import openpyxl
+
+    has_gaps = _inspect(data)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    sheet = _chosen(origin, book, name)
+    formulas = (
+        _cells(openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title])
+        if has_gaps
+        else None
+    )
+    for line, cells in enumerate(_cells(sheet), 1):
+        row = list(map(_value, cells))
+        # A formula that no spreadsheet has worked out must not pass for a blank.
+        for place, cell in enumerate(next(formulas) if formulas else ()):
+            if row[place] == "" and cell.data_type == "f" and '""' not in str(cell.value):
+                row[place] = str(cell.value)
+        yield line, row
+
+
+def grid(origin: Origin, data: bytes, sheet: str | None) -> Grid:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-            limits.check(unpacked, limits.FILE_BYTES, "bytes in a workbook")
-            found = [[_text(cell) for cell in row] for row in _cells(data, data_only=True)]
-            sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            if any(re.search(rb"</f><v ?(/>|></v>)|</f></c>", xml) for xml in sheets):
-                # A formula that no spreadsheet has worked out must not pass for a blank.
-                for row, cells in zip(found, _cells(data, data_only=False), strict=True):
-                    for place, cell in enumerate(cells):
-                        if not row[place] and cell.data_type == "f" and '""' not in str(cell.value):
-                            row[place] = str(cell.value)
-            return found
-    except (MemoryError, ImportError):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            return Grid.of_rows(origin, _rows(origin, data, sheet), Style())
+    except (MemoryError, ImportError, SourceError, Warning):
         raise
     # A damaged workbook can raise anything from inside the library.
     except Exception as error:

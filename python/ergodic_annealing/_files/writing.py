@@ -9,16 +9,17 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._input import checks
+from .._input.tables import cells
 from .._problems.kind import KINDS
 from .._problems.solution import Solution
 from .._running.results import Result
-from . import cells
 
 
 def _finite(value: Any) -> Any:
@@ -45,7 +46,11 @@ def as_json(answer: Any, **more: Any) -> str:
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([header, *([cells.guarded(cell) for cell in row] for row in rows)])
+    plain, quoted = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
+    for row in chain([header], rows):
+        texts = [cells.guarded(cell) for cell in row]
+        # Elsewhere these end a cell, and what follows could be a formula.
+        (quoted if any(";" in text or "\t" in text for text in texts) else plain).writerow(texts)
     return buffer.getvalue()
 
 
@@ -72,6 +77,10 @@ def save(path: Path, content: str | bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
+def suffixes() -> list[str]:
+    return sorted({suffix for kind in KINDS.values() for suffix in kind._suffixes})
+
+
 def write(path: str | os.PathLike[str], answer: Result[Any] | Solution) -> None:
     """Write a result or a solution, in the format that the file's suffix names.
 
@@ -85,8 +94,7 @@ def write(path: str | os.PathLike[str], answer: Result[Any] | Solution) -> None:
     if not isinstance(answer, Result | Solution):
         raise checks.wrong_type("answer", "a Result or a solution", answer)
     solution = answer.solution if isinstance(answer, Result) else answer
-    known = sorted({suffix for kind in KINDS.values() for suffix in kind._suffixes})
-    suffix, content = checks.choice(target.suffix.lower(), "the file's suffix", known), None
+    suffix, content = checks.choice(target.suffix.lower(), "the file's suffix", suffixes()), None
     if suffix == ".json":
         content = as_json(answer) + "\n"
     elif isinstance(solution, Solution):

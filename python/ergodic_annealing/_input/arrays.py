@@ -1,6 +1,6 @@
 """Turning whatever holds the caller's numbers into private arrays.
 
-pandas and SciPy objects are recognised by their methods, so neither package is imported.
+pandas, Polars and SciPy objects are recognised by their methods, so none of them is imported.
 """
 
 from typing import Any, TypeAlias, TypeVar
@@ -32,7 +32,18 @@ class Unpickled:
 
 
 def is_frame(values: Any) -> bool:
-    return hasattr(values, "columns") and hasattr(values, "iloc")
+    return hasattr(values, "get_columns") or (
+        hasattr(values, "iloc") and hasattr(values, "columns")
+    )
+
+
+def is_pandas_blank(value: Any) -> bool:
+    return type(value).__name__ in ("NAType", "NaTType")
+
+
+def is_missing(value: Any) -> bool:
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return bool(is_nan) or value is None or is_pandas_blank(value)
 
 
 def is_sparse(values: Any) -> bool:
@@ -64,12 +75,15 @@ def as_array(values: Any, name: str) -> NDArray[Any]:
 
 
 def floats(values: Any, name: str) -> Floats:
-    """A C-ordered copy in double precision. None becomes NaN."""
+    """A C-ordered copy in double precision. None and pandas' NA become NaN."""
     array = as_array(values, name)
     kind = array.dtype.kind
     if kind not in "fiubO" or (kind == "O" and any(isinstance(x, str | bytes) for x in array.flat)):
         found = "text" if kind in "USO" else array.dtype
         raise TypeError(f"{name} must hold real numbers, not {found}")
+    if kind == "O" and any(map(is_pandas_blank, array.flat)):
+        cells = (None if is_pandas_blank(cell) else cell for cell in array.flat)
+        array = np.fromiter(cells, object, array.size).reshape(array.shape)
     try:
         return np.array(array, dtype=np.float64, order="C")
     except OverflowError:

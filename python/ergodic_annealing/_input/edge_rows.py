@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from . import arrays, frames, limits, naming
+from . import arrays, limits, naming
 from .arrays import Integers
 from .naming import Labels
+from .tables import frames, links
+from .tables.choices import Choices
 
 
 def flat_ends(values: Any, name: str) -> Any:
@@ -21,7 +23,26 @@ def flat_ends(values: Any, name: str) -> Any:
     return [end for row in rows for end in row]
 
 
-def checked(values: Any, labels: Any, named: list[Any]) -> tuple[Integers, Any, Labels]:
+def _of_frame(frame: Any, name: str, with_costs: bool) -> tuple[list[tuple[Any, Any]], Any]:
+    """(from, to) pairs, from the first two columns unless others are so named, and any costs."""
+    if len(frame.columns) < 2:
+        raise ValueError(f"{name} must have a column for each end")
+    if not len(frame):
+        return [], np.zeros(0) if len(frame.columns) == 3 else None
+    table = frames.verbatim(frame, name, Choices())
+    ends = table.candidates("from")[:1] + table.candidates("to")[:1]
+    for role, column in zip(("from", "to"), ends if len(ends) == 2 else (0, 1), strict=True):
+        table.fix(role, column)
+    tails, heads = (table.body.values(table.column(role)) for role in ("from", "to"))
+    has_costs = with_costs and (len(frame.columns) == 3 or len(table.candidates("cost")) == 1)
+    cost = links.cost_column(table) if has_costs else None
+    costs = None if cost is None else table.numbers(table.body.values(cost), "the cost")
+    return list(zip(tails, heads, strict=True)), costs
+
+
+def checked(
+    values: Any, labels: Any, named: list[Any], with_costs: bool
+) -> tuple[Integers, Any, Labels]:
     """Pairs of indices, any costs that came with them, and the labels of all nodes.
 
     `named` are the root and the terminals, which count as nodes even if no edge touches them.
@@ -32,7 +53,7 @@ def checked(values: Any, labels: Any, named: list[Any]) -> tuple[Integers, Any, 
         count = arrays.square_size(values.shape, "edges")
         values, costs = arrays.sparse_entries(values, "edges")
     elif arrays.is_frame(values):
-        values, costs = frames.edge_list(values)
+        values, costs = _of_frame(values, "edges", with_costs)
     elif hasattr(values, "is_directed"):
         raise TypeError("for a NetworkX graph, use SteinerTree.from_networkx")
     ends = flat_ends(values, "edges")
@@ -57,7 +78,7 @@ def named(values: Any, name: str) -> tuple[Integers, Labels]:
     """Pairs of indices and their labels, where the ends are only names, of any mixture."""
     arrays.check_length(values, limits.EDGES, name)
     if arrays.is_frame(values):
-        values = frames.edge_list(values)[0]
+        values = _of_frame(values, name, False)[0]
     ends = flat_ends(values, name)
     if isinstance(ends, list) and not all(type(end) is int and abs(end) < 2**62 for end in ends):
         indices, labels = naming.encode(ends)

@@ -45,13 +45,9 @@ def _cells(values: Any) -> NDArray[Any]:
     return np.array(values, dtype=object) if array.dtype.kind in "US" else array
 
 
-def _is_blank(cell: Any) -> bool:
-    return cell is None or type(cell).__name__ == "NAType" or cell != cell
-
-
 def _regressors(column: NDArray[Any], name: str) -> list[Floats]:
     if column.dtype.kind == "O":
-        cells = [None if _is_blank(cell) else cell for cell in column.tolist()]
+        cells = [None if arrays.is_missing(cell) else cell for cell in column.tolist()]
         if not all(isinstance(cell, numbers.Real | np.bool_ | None) for cell in cells):
             if not all(isinstance(cell, str | numbers.Real | None) for cell in cells):
                 raise TypeError(f"{name} must hold numbers or text")

@@ -16,6 +16,11 @@ THREADS = 256
 BATCH = 10_000
 STEPS = 2**63 - 1
 FILE_BYTES = 2**30
+#: Of JSON or XML, which take many times their size to hold; of a workbook, once unpacked.
+DOCUMENT_BYTES = 2**28
+NESTING = 64
+CELLS = 450_000_000
+WORKBOOK_CELLS = 20_000_000
 #: Squares and long sums of numbers up to this size cannot overflow.
 MAGNITUDE = 1e150
 

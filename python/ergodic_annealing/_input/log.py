@@ -1,6 +1,6 @@
 """Past observations of single edges."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,15 +24,28 @@ class Log:
         if len(tails) != len(heads):
             raise ValueError(f"there are {len(tails)} sources but {len(heads)} targets")
         values = arrays.vector(costs, "costs", len(tails), "row")
-        self._costs = frozen(arrays.check_finite(values, "costs", allow_nan=True))
         numbered, names = naming.encode(tails + heads)
+        self._hold(numbered.reshape(2, -1).T, names, values)
+
+    @classmethod
+    def _of(cls, edges: Integers, names: Labels, costs: Floats) -> "Log":
+        log = cls.__new__(cls)
+        log._hold(edges, names, costs)
+        return log
+
+    def _hold(self, edges: Integers, names: Labels, costs: Floats) -> None:
+        self._costs = frozen(arrays.check_finite(costs, "costs", allow_nan=True))
         keys: list[Any] = [(type(name).__name__, name) for name in names]
         try:
             order = sorted(range(len(names)), key=keys.__getitem__)
         except TypeError:
             order = list(range(len(names)))
         self._labels = tuple(names[index] for index in order)
-        self._edges = frozen(np.argsort(order)[numbered].reshape(2, -1).T.copy())
+        self._edges = frozen(np.ascontiguousarray(np.argsort(order)[edges]))
+
+    def _renamed(self, names: Mapping[str, Hashable]) -> "Log":
+        numbered, labels = naming.encode(names.get(str(label), label) for label in self._labels)
+        return Log._of(numbered[self._edges], labels, self._costs)
 
     @property
     def labels(self) -> Labels:

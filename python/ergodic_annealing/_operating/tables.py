@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._files.cells import Figure
-from .._input import headings
+from .._input.tables import headings
+from .._input.tables.cells import Figure
 from .._specs import Parts
 from .desk import Desk, rounded
 

@@ -39,6 +39,8 @@ class BuiltIn(arrays.Unpickled, Kind[S]):
     _uses_loops: ClassVar[bool] = False
     _catalogue_type: ClassVar[type[TableCatalogue[Any]]] = TableCatalogue
     _labels: Labels
+    #: What a reader understood of its source.
+    _reading: str | None = None
 
     @property
     def labels(self) -> Labels:

@@ -1,14 +1,14 @@
 """`study ask` and `study best`."""
 
 import argparse
-import difflib
 import sys
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..._files import stop_lists, writing
+from ..._files import sources, stop_lists, writing
 from ..._input import checks, naming, texts
 from ..._learning import Learner
 from ..._learning.loop import conclude
@@ -20,7 +20,11 @@ from . import files
 
 #: What a sheet's name must not end in, since it would be taken for another format.
 _OTHER_FORMATS = ".xls", ".xlsm", ".ods", ".pdf", ".html", ".png", ".db"
-_SOLUTION_FORMATS = ".json", ".tour", ".geojson", ".gpx"
+
+
+def _holds_solution(path: Path) -> bool:
+    """Whether its suffix names a format of a solution's own. Under any other name goes a sheet."""
+    return path.suffix.lower() in set(writing.suffixes()) - {".csv"}
 
 
 def _today(learner: Learner[Any], arguments: argparse.Namespace) -> tuple[Any, stop_lists.Notes]:
@@ -31,25 +35,19 @@ def _today(learner: Learner[Any], arguments: argparse.Namespace) -> tuple[Any, s
             problem = catalogue.with_terminals(arguments.root, arguments.terminals)
         if arguments.stops is None:
             return problem, {}
-        table = files.table(arguments.stops, arguments, options.reading(arguments)["columns"])
-        columns = {name for cells in desk.notes.values() for name in cells}
-        with table.text.blamed():
-            stops, find = (
-                stop_lists.read_todays(table, catalogue.labels, columns),
-                naming.finder(catalogue.labels),
-            )
+        table = sources.table(arguments.stops, options.reading(arguments))
+        find = naming.finder(catalogue.labels)
+        with table.origin.blamed():
+            stops = stop_lists.read_todays(table, catalogue.labels, desk.notes)
             labels = [
                 name if (at := find(name)) is None else catalogue.labels[at]
                 for name in stops.labels
             ]
             problem = catalogue.with_stops(labels, stops.places)
-        known = [str(label) for label in catalogue.labels]
         for name in (name for name in labels if find(name) is None):
-            near = difflib.get_close_matches(str(name), known, 1, 0.9)
-            near += [other for other in known if other.casefold() == str(name).casefold()]
-            if near:
+            if (near := naming.near_match(name, catalogue.labels, 0.9)) is not None:
                 warnings.warn(
-                    f"{name!r} is taken for a new stop, though it is like {near[0]!r}", stacklevel=1
+                    f"{name!r} is taken for a new stop, though it is like {near!r}", stacklevel=1
                 )
             else:
                 print(f"New stop: {name!r}.", file=sys.stderr)
@@ -78,7 +76,7 @@ def _check_sheet(arguments: argparse.Namespace, problem: Any) -> None:
     output.check_target(path)
     if path.exists():
         raise ValueError(f"{path} exists and may hold measurements; choose a new name")
-    if suffix in _OTHER_FORMATS + _SOLUTION_FORMATS:
+    if suffix in _OTHER_FORMATS or _holds_solution(path):
         checks.choice(suffix, "the suffix of --output", (".xlsx", *problem._suffixes))
 
 
@@ -125,7 +123,7 @@ def ask(arguments: argparse.Namespace) -> None:
         sys.stdout.write(texts.printable(bare) if sys.stdout.isatty() else bare)
         print(texts.printable(summary), file=sys.stderr)
     else:
-        is_sheet = arguments.output.suffix.lower() not in _SOLUTION_FORMATS
+        is_sheet = not _holds_solution(arguments.output)
         advice = " Fill in its cost column, then pass it to 'study tell'." * is_sheet
         output.show(f"Wrote {arguments.output}.{advice}", summary)
 
@@ -137,7 +135,7 @@ def _save(
     try:
         if suffix == ".json":
             writing.save(arguments.output, writing.as_json(solution, **figures) + "\n")
-        elif suffix in _SOLUTION_FORMATS:
+        elif _holds_solution(arguments.output):
             writing.write(arguments.output, solution)
         else:
             files.save_rows(arguments.output, sheet)

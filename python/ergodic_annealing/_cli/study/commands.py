@@ -31,11 +31,22 @@ ergodic-annealing study report rounds.db --output report.html
 """
 
 
+def _add_times(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--times", choices=durations.FORMS, help="what a cost such as 12:30 means")
+    parser.add_argument(
+        "--start", metavar="TIME", help="with arrival times: when the first leg began"
+    )
+
+
 def _add_create(parser: argparse.ArgumentParser) -> None:
-    source = parser.add_mutually_exclusive_group()
     guess = "names, with any coordinates or costs as a first guess"
-    source.add_argument("--stops", type=Path, metavar="FILE", help=guess)
-    source.add_argument("--network", type=Path, metavar="FILE", help="an STP file or an edge list")
+    parser.add_argument("--stops", type=Path, metavar="FILE", help=guess)
+    parser.add_argument(
+        "--network",
+        type=Path,
+        metavar="FILE",
+        help="an STP file or an edge list; with --stops, their roads",
+    )
     parser.add_argument(
         "--log", type=Path, action="append", metavar="FILE", help="past observations"
     )
@@ -49,6 +60,7 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
         "--horizon", type=options.count, metavar="TRIALS", help="how many there will be"
     )
     options.add_seed(parser)
+    _add_times(parser)
     options.add_shape(parser)
     options.add_reading(parser)
 
@@ -83,10 +95,7 @@ def _add_tell(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--total", metavar="VALUE", help="of the whole trial; with no file, the pending one"
     )
-    parser.add_argument("--times", choices=durations.FORMS, help="what a cost such as 12:30 means")
-    parser.add_argument(
-        "--start", metavar="TIME", help="with arrival times: when the first leg began"
-    )
+    _add_times(parser)
     options.add_reading(parser)
 
 

@@ -1,12 +1,10 @@
 """Opening a study, and the files that its commands read and write."""
 
-import argparse
 from pathlib import Path
 from typing import Any
 
-from ..._files import sheets, workbooks, writing
-from ..._files.table import Table
-from ..._files.text import Text
+from ..._files import sheets, sources, workbooks, writing
+from ..._input.tables.choices import Choices
 from ..._learning import Learner
 from ..._operating.tables import Rows
 
@@ -19,14 +17,9 @@ def load(path: Path) -> Learner[Any]:
     return learner
 
 
-def table(path: Path, arguments: argparse.Namespace, columns: dict[str, str] | None) -> Table:
-    text = Text(path, arguments.encoding)
-    with text.blamed():
-        return Table(text, columns, arguments.decimal)
-
-
-def read_sheet(table: Table, timing: sheets.Timing) -> sheets.Sheet:
-    with table.text.blamed():
+def read_sheet(path: Path, choices: Choices, timing: sheets.Timing) -> sheets.Sheet:
+    table = sources.table(path, choices)
+    with table.origin.blamed():
         return sheets.read(table, timing)
 
 

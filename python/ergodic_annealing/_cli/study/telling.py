@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._files import durations, sheets
+from ..._files import durations, sheets, stop_lists
 from ..._input import limits
 from ..._input.log import Log
 from ..._learning import Learner
@@ -87,24 +87,29 @@ def tell(arguments: argparse.Namespace) -> None:
         arguments.refuse("give a FILE, or --total")
     if len(arguments.files) > 1 and arguments.total is not None:
         raise ValueError("--total is for one trial, so give it one file at a time")
-    learner, columns = files.load(arguments.study), options.reading(arguments)["columns"]
+    learner, choices = files.load(arguments.study), options.reading(arguments)
     with opened(learner) as desk:
         timing, logs = sheets.Timing(desk.stated_unit, arguments.times, arguments.start), []
         total = (
             None if arguments.total is None else _total(arguments.total, desk.unit, arguments.times)
         )
+        aliases, matched = stop_lists.other_names(desk.notes, desk.catalogue.labels), []
         # One bad file must not leave the others half told.
         for path in arguments.files:
-            logs.append(files.read_sheet(files.table(path, arguments, columns), timing))
-            _entry(desk, path, logs[-1].log, total)
-            timing = timing._replace(unit=logs[-1].unit)
+            sheet = files.read_sheet(path, choices, timing)
+            logs.append(sheet._replace(log=sheet.log._renamed(aliases)))
+            matched.append(_entry(desk, path, logs[-1].log, total))
+            timing = timing._replace(unit=sheet.unit)
         alone = None if logs or total is None else entries.of_total(desk, total)
         is_new = not desk.has_measurements()
     if alone is not None:
         _report(learner, alone, record(learner, arguments.study, "--total", alone, None))
-    for path, sheet in zip(arguments.files, logs, strict=True):
-        with opened(learner) as desk:
-            entry = _entry(desk, path, sheet.log, total)
+    for path, sheet, entry in zip(arguments.files, logs, matched, strict=True):
+        if entry is not matched[0]:
+            # The sheets before it may have closed the ask that it matched.
+            with opened(learner) as desk:
+                entry = _entry(desk, path, sheet.log, total)
+        output.show_reading(path, sheet.reading)
         _report(learner, entry, record(learner, arguments.study, path, entry, sheet.log))
     keep_notes(learner, timing.unit if is_new else None, {})
 

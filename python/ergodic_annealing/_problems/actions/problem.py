@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core, _specs
-from ..._input import arrays, checks, frames, limits, naming
+from ..._input import arrays, checks, limits, naming
 from ..._input.arrays import Floats, frozen
+from ..._input.tables import frames
 from ..._running import results
 from ..._running.results import Result
 from ..._running.run import Run
@@ -79,7 +80,7 @@ class Actions(BuiltIn[int], stored_as="actions"):
         values = arrays.check_finite(arrays.floats(payoffs, "payoffs"), "payoffs")
         if values.ndim != 1 or values.size == 0:
             raise ValueError(f"payoffs must be a list of one or more, not of shape {values.shape}")
-        labels = frames.series_labels(payoffs) if labels is None else labels
+        labels = frames.index_of(payoffs) if labels is None else labels
         self._set_up(frozen(values), len(values), proposal, initial, labels)
 
     @classmethod

@@ -72,13 +72,13 @@ class NetworkCatalogue(TableCatalogue[Tree]):
         own = self.problem
         root = own.labels[own.root] if root is None else root
         terminals = [own.labels[end] for end in own.terminals] if terminals is None else terminals
-        return own._labelled(own.edges, None, own.labels, root, terminals, own.directed)
+        return own._labelled(own.edges, None, own.labels, root, terminals, own.directed, "")
 
     def assembled(self, edges: Integers, asks: list[Trial]) -> Tree | None:
         for today in [*(self.solution(ask)._today for ask in asks), None]:
             problem = today or self.problem
             with contextlib.suppress(ValueError):
-                tree = problem._solution(problem._parts(edges))
+                tree = problem._solution(problem._parts(frozen(edges.copy())))
                 tree._today = today
                 return tree
         return None

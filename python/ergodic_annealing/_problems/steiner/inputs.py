@@ -1,14 +1,24 @@
-"""Checking a user's tree."""
+"""Checking a user's links and tree."""
 
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from ..._input import edge_rows, naming
-from ..._input.arrays import Integers
+from ..._input import doubts, edge_rows, naming
+from ..._input.arrays import Floats, Integers, frozen
 from ..._input.naming import Labels
+from ..._input.tables import links
 from ..._specs import Network
+
+
+def doubt_repeats(labels: Labels, edges: Integers, costs: Floats | None, directed: bool) -> None:
+    rows = links.conflict(links.Links(labels, edges, costs, np.arange(len(edges))), directed)
+    if rows is not None:
+        doubts.warn(
+            f"rows {rows[0]} and {rows[1]} of edges give one link two costs, and the cheapest is "
+            "used; if the frame is a log of observations, use read with repeats='mean'"
+        )
 
 
 def _oriented(pairs: Integers, root: int) -> Integers:
@@ -30,8 +40,11 @@ def _oriented(pairs: Integers, root: int) -> Integers:
 
 def tree(solution: Any, network: Network, labels: Labels) -> Integers:
     """The edges of a tree, in the caller's order and pointing away from the root."""
-    ends = edge_rows.flat_ends(getattr(solution, "edges", solution), "a tree")
-    pairs = naming.nodes(ends, labels, "a tree").reshape(-1, 2)
+    given = getattr(solution, "edges", solution)
+    ends = edge_rows.flat_ends(given, "a tree")
+    if isinstance(ends, np.ndarray) and not given.flags.writeable:
+        frozen(ends)
+    pairs = naming.users_nodes(ends, labels, "a tree").reshape(-1, 2)
 
     def entries() -> Integers:
         return np.bincount(np.append(pairs[:, 1], network.root), minlength=network.nodes)

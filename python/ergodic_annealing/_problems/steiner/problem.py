@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from ... import _core, _specs
 from ..._input import arrays, checks, edge_rows, graphs, naming
 from ..._input.arrays import Floats, Integers, frozen
+from ..._input.tables.choices import option
 from ..._running import results
 from ..._running.results import Result
 from ..._running.run import Run
@@ -25,6 +27,8 @@ from .tree import Tree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_BOTH_WAYS = f"; if they run both ways, give {option('directed', False)}"
 
 
 class SteinerTree(EdgeList[Tree], stored_as="steiner"):
@@ -64,9 +68,19 @@ class SteinerTree(EdgeList[Tree], stored_as="steiner"):
         directed: bool = True,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
+        self._build(edges, costs, root, terminals, directed, labels)
+        self._check_reach(_BOTH_WAYS)
+        if arrays.is_frame(edges) and costs is None:
+            inputs.doubt_repeats(self._labels, self._edges, self._costs, self._directed)
+
+    def _build(
+        self, edges: Any, costs: Any, root: Any, terminals: Any, directed: Any, labels: Any
+    ) -> None:
         self._directed = checks.flag(directed, "directed")
         terminals = naming.listed(terminals, "terminals")
-        pairs, own_costs, self._labels = edge_rows.checked(edges, labels, [root, *terminals])
+        pairs, own_costs, self._labels = edge_rows.checked(
+            edges, labels, [root, *terminals], costs is None
+        )
         self._edges = frozen(pairs)
         self._root = int(naming.nodes([root], self._labels, "root")[0])
         ends = naming.nodes(terminals, self._labels, "terminals")
@@ -78,13 +92,18 @@ class SteinerTree(EdgeList[Tree], stored_as="steiner"):
             )
             arrays.refuse(checked, checked < 0, "costs", "a cost cannot be negative")
             self._costs = frozen(checked + 0.0)
+
+    def _check_reach(self, remedy: str) -> None:
+        """`remedy` says how the caller can let links run both ways, if that would help."""
         try:
             _core.check_tree(self._network())
         except _core.Unreachable as error:
             terminal, source = (naming.describe(self._labels, i) for i in (*error.args, self._root))
-            raise ValueError(
-                f"terminal {terminal} cannot be reached from the root, {source}"
-            ) from None
+            cause = f"terminal {terminal} cannot be reached from the root, {source}"
+            with contextlib.suppress(_core.Unreachable):
+                _core.check_tree(self._with(_directed=False)._network())
+                cause += f", since links are one-way{remedy}"
+            raise ValueError(cause) from None
 
     @classmethod
     def from_networkx(
@@ -97,7 +116,8 @@ class SteinerTree(EdgeList[Tree], stored_as="steiner"):
     ) -> SteinerTree:
         """A tree in a graph, whose nodes become the labels. With no weights, costs are 1."""
         labels, edges, costs = graphs.unpack(graph, weight)
-        return cls._labelled(edges, costs, labels, root, terminals, graph.is_directed())
+        remedy = "; if they run both ways, pass graph.to_undirected()"
+        return cls._labelled(edges, costs, labels, root, terminals, graph.is_directed(), remedy)
 
     @classmethod
     def _labelled(
@@ -108,11 +128,15 @@ class SteinerTree(EdgeList[Tree], stored_as="steiner"):
         root: Hashable,
         terminals: Iterable[Hashable],
         directed: bool,
+        remedy: str = _BOTH_WAYS,
     ) -> SteinerTree:
         """Here the root and the terminals are labels, even if they are numbers."""
         ends = naming.look_up(naming.listed(terminals, "terminals"), labels, "the terminal")
         source = naming.look_up([root], labels, "the root")[0]
-        return cls(edges, costs, root=source, terminals=ends, directed=directed, labels=labels)
+        problem = cls.__new__(cls)
+        problem._build(edges, costs, source, ends, directed, labels)
+        problem._check_reach(remedy)
+        return problem
 
     def to_networkx(self, solution: Any = None, *, weight: Hashable = "weight") -> Any:
         """A NetworkX graph of the whole network or, directed away from the root, of one tree."""
@@ -154,6 +178,11 @@ class SteinerTree(EdgeList[Tree], stored_as="steiner"):
     def directed(self) -> bool:
         """Whether an edge can be used only from its first node to its second."""
         return self._directed
+
+    @property
+    def reading(self) -> str | None:
+        """What `read` understood of its source, in a line."""
+        return self._reading
 
     def __repr__(self) -> str:
         kind = "directed" if self._directed else "undirected"

@@ -238,7 +238,7 @@ class StopCatalogue(TableCatalogue[Tour]):
         if own._route.first not in (None, order[0]) or own._route.last not in (None, order[-1]):
             return None
         if is_whole:
-            return own._solution(own._parts(order))
+            return own._solution(own._parts(frozen(np.array(order))))
         labels = [self.labels[stop] for stop in order]
         today = type(own).unknown(len(order), own.symmetric, labels=labels, closed=own.closed)
         return self._todays(today, np.array(order), today._parts(range(len(order)))[:, 1:])

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core, _specs
-from ..._input import arrays, features, headings, naming
+from ..._input import arrays, features, naming
 from ..._input.arrays import Integers
 from ..._input.naming import Labels
+from ..._input.tables import headings
 from ..hints import Hints, Map
 
 if TYPE_CHECKING:

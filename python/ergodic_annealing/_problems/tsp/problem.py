@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _core, _specs
-from ..._input import arrays, checks, frames, graphs, limits, naming
+from ..._input import arrays, checks, graphs, limits, naming
 from ..._input.arrays import Floats, Integers, frozen
 from ..._input.log import Log
 from ..._input.naming import Labels
+from ..._input.tables import frames
 from ..._running import results
 from ..._running.results import Result
 from ..._running.run import Run
@@ -21,7 +22,7 @@ from ..._specs import Parts
 from ..base import BuiltIn
 from ..hints import Hints, Stored, packed, unpacked
 from ..kind import Chain, Search
-from . import inputs, picture, priors
+from . import inputs, picture, priors, roads
 from .catalogue import StopCatalogue
 from .tour import Tour
 
@@ -35,9 +36,9 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
     Parameters
     ----------
     costs
-        A square array, frame or sparse matrix; `costs[a, b]` is the cost from `a` to `b`. Symmetry
-        is detected and the diagonal is ignored. `inf`, or an entry that a sparse matrix does not
-        store, means that there is no road.
+        A square array, frame, sparse matrix or dictionary of dictionaries; `costs[a, b]` is the
+        cost from `a` to `b`. Symmetry is detected and the diagonal is ignored. `inf`, None or an
+        entry that is not stored means that there is no road, unless a whole triangle is left out.
     labels
         The user's own name for each city. A frame's index serves by default.
     closed
@@ -67,21 +68,50 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
     _geographic = False
     #: Where there is no road, if anywhere. That is structure, so learning may read it.
     _missing: NDArray[np.bool_] | None = None
+    #: Other names for the cities, from other columns of their table.
+    _aliases: tuple[Labels, ...] = ()
+    #: Whether it came from a graph, and that graph if a leg may pass through its other nodes.
+    _is_graph = False
+    _roads: roads.Roads | None = None
 
     def __init__(
         self,
-        costs: ArrayLike,
+        costs: ArrayLike | Mapping[Any, Mapping[Any, float | None]],
         *,
         labels: Iterable[Hashable] | None = None,
         closed: bool | None = None,
         first: Hashable = None,
         last: Hashable = None,
     ) -> None:
-        matrix, own_labels, symmetric, complete = inputs.matrix(costs)
-        self._kind, self._matrix = "matrix", frozen(matrix)
-        self._missing = None if complete else frozen(np.isinf(matrix))
-        self._labels = naming.checked(own_labels if labels is None else labels, len(matrix))
-        self._route, self._home = inputs.route(self._labels, symmetric, closed, first, last)
+        matrix, named = inputs.users_matrix(costs)
+        problem = self._of_matrix(matrix, named.labels if labels is None else labels)
+        vars(self).update(vars(problem._with_users_ends(named.aliases, closed, first, last)))
+
+    @classmethod
+    def _of_matrix(cls, costs: Any, labels: Any) -> TSP:
+        matrix, symmetric, complete = inputs.matrix(costs)
+        missing = None if complete else frozen(np.isinf(matrix))
+        problem = cls.unknown(len(matrix), symmetric, labels=labels)
+        return problem._with(_kind="matrix", _matrix=frozen(matrix), _missing=missing)
+
+    @classmethod
+    def _at(cls, points: Floats, metric: str, labels: Any) -> TSP:
+        problem, geographic = cls.unknown(len(points), labels=labels), metric == "great_circle"
+        return problem._with(_kind=metric, _points=frozen(points), _geographic=geographic)
+
+    @classmethod
+    def _on_links(
+        cls, labels: Labels, edges: Integers, costs: Floats, directed: bool, stops: Any, ends: Any
+    ) -> TSP:
+        """`ends` are `closed`, `first` and `last`."""
+        if stops is None:
+            limits.check(len(labels), limits.MATRIX_CITIES, f"nodes ({roads.ADVICE})")
+            matrix = inputs.dense(len(labels), edges, costs, directed)
+            return cls._of_matrix(matrix, labels)._with(_is_graph=True)._with_ends(*ends)
+        graph = roads.Roads(labels, edges, costs, directed, stops, ends[1:])
+        names = graph.stop_labels()
+        matrix = graph.matrix(cls.unknown(len(names), labels=names)._with_ends(*ends).closed)
+        return cls._of_matrix(matrix, names)._with(_roads=graph)._with_ends(*ends)
 
     @classmethod
     def unknown(
@@ -114,18 +144,17 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         closed: bool | None = None,
         first: Hashable = None,
         last: Hashable = None,
+        columns: Mapping[str, str | int] | None = None,
     ) -> TSP:
         """Cities at `points`, of shape (n, d). No n x n matrix is built.
 
         `metric` is "euclidean", or "great_circle" for kilometres between rows of (latitude,
         longitude) in degrees. The default is Euclidean, unless a frame's columns say otherwise.
+        `columns` chooses among those, as in `read`.
         """
-        table, own_labels, metric = inputs.points(points, metric)
-        labels = own_labels if labels is None else labels
-        problem = cls.unknown(len(table), labels=labels, closed=closed, first=first, last=last)
-        return problem._with(
-            _kind=metric, _points=frozen(table), _geographic=metric == "great_circle"
-        )
+        table, named, metric = inputs.users_points(points, metric, columns)
+        problem = cls._at(table, metric, named.labels if labels is None else labels)
+        return problem._with_users_ends(named.aliases, closed, first, last)
 
     @classmethod
     def from_networkx(
@@ -136,11 +165,24 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         closed: bool | None = None,
         first: Hashable = None,
         last: Hashable = None,
+        stops: Iterable[Hashable] | None = None,
     ) -> TSP:
-        """A tour along a graph's own edges. `first` and `last` are nodes of the graph."""
+        """A tour along a graph's own edges, which visits each node once.
+
+        With `stops`, some nodes or "all", it visits those by shortest paths through any nodes, and
+        `paths` gives the way. The stops, `first` and `last` are nodes of the graph.
+        """
         labels, edges, costs = graphs.unpack(graph, weight)
-        matrix = inputs.dense(len(labels), edges, costs, graph.is_directed())
-        return cls(matrix, labels=labels)._with_ends(closed, first, last)
+        return cls._on_links(
+            labels, edges, costs, graph.is_directed(), stops, (closed, first, last)
+        )
+
+    def paths(self, solution: Any) -> list[list[Hashable]]:
+        """For each leg of a tour, the labels of the nodes along it, with both ends."""
+        legs = self._parts(solution)[:, 1:]
+        if self._roads is None:
+            return [[self._labels[end] for end in leg] for leg in legs.tolist()]
+        return self._roads.paths(legs)
 
     def to_networkx(self, solution: Any = None, *, weight: Hashable = "weight") -> Any:
         """A NetworkX graph of every road or, directed in travel order, of one tour."""
@@ -169,6 +211,11 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         return self._route.closed
 
     @property
+    def reading(self) -> str | None:
+        """What `read` understood of its source, in a line."""
+        return self._reading
+
+    @property
     def coordinates(self) -> Floats | None:
         """Where the cities are, if that is known."""
         return self._points
@@ -193,10 +240,19 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         ]
         return f"<TSP: {', '.join(traits)}>"
 
+    def _with_users_ends(self, aliases: Any, closed: Any, first: Any, last: Any) -> TSP:
+        """Here a number is an index."""
+        first = inputs.users_end(first, "first", self._labels, aliases)
+        last = inputs.users_end(last, "last", self._labels, aliases)
+        route, home = inputs.route(self._labels, self.symmetric, closed, first, last)
+        return self._with(_route=route, _home=home, _aliases=aliases)
+
     def _with_ends(self, closed: bool | None, first: Hashable, last: Hashable) -> TSP:
         """The same costs on another kind of route. The ends are labels, even if numbers."""
         first, last = (
-            None if end is None else int(naming.look_up([end], self._labels, "the stop")[0])
+            None
+            if end is None
+            else int(naming.look_up([end], self._labels, "the stop", self._aliases)[0])
             for end in (first, last)
         )
         route, home = inputs.route(self._labels, self.symmetric, closed, first, last)
@@ -244,11 +300,11 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
     def _aligned(self, values: Any, name: str) -> Any:
         if not arrays.is_frame(values):
             return values
-        frame, labels = frames.matrix(values, name)
+        frame, labels = frames.square(values, name)
         if labels is None or self._labels == range(self.n):
             return frame
         order = naming.look_up(self._labels, labels, f"{name} lacks a city:")
-        return frame.iloc[order, order]
+        return frame[np.ix_(order, order)]
 
     def _merged(self, values: Floats) -> Floats:
         return (values + values.T) / 2 if self.symmetric else values
@@ -325,7 +381,8 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
 
     def _solve(self, search: Search, run: Run) -> Result[Tour]:
         self._require_costs()
-        report = self._cheapest(self._metric(), search, run)
+        with roads.advising(self._is_graph):
+            report = self._cheapest(self._metric(), search, run)
         solution, value = self._answer(report.state), self._value(report.state)
         return results.finish(report, run, solution=solution, value=value)
 

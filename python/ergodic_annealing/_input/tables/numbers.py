@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from .._input import limits
-from .._input.arrays import Floats
-from .text import Text
+from .. import arrays, limits
+from ..arrays import Floats, Integers
+from .choices import option
+from .origin import Origin
 
 BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "+infinity", "\N{INFINITY}"})
 _GROUPERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019"
 _CHUNK = 100_000
+Lines = Sequence[int] | Integers
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -38,48 +41,54 @@ def is_number(cell: str) -> bool:
     return bool(_marks(cell)) or cell.lower() in _INFINITE
 
 
-def _decimal_mark(text: Text, cells: Sequence[str], lines: Sequence[int], likely: str) -> str:
+def is_text(cell: str) -> bool:
+    return not is_number(cell) and cell.lower() not in BLANKS
+
+
+def _decimal_mark(origin: Origin, cells: Sequence[Any], lines: Lines, likely: str) -> str:
     """The first cell that can be read only one way decides for all."""
     doubtful = None
-    for cell, line in zip(cells, lines, strict=True):
-        if "," in cell or "." in cell:
-            marks = _marks(cell)
+    for index, cell in enumerate(cells):
+        if isinstance(cell, str) and ("," in cell or "." in cell):
+            marks = _marks(cell.strip())
             if len(marks) == 1:
                 return marks[0]
-            doubtful = doubtful or ((cell, line) if marks else None)
+            doubtful = doubtful or ((cell, int(lines[index])) if marks else None)
     if doubtful is None:
         return "."
     cell, line = doubtful
     mark = "," if "," in cell else "."
     if mark not in likely:
-        raise text.error(
-            f"{cell!r} is ambiguous: {mark!r} could mark decimals or thousands; give the decimal "
-            "option, or save the file without thousands separators",
+        raise origin.error(
+            f"{cell!r} is ambiguous: {mark!r} could mark decimals or thousands; give "
+            f"{option('decimal', '.')} or {option('decimal', ',')}",
             line,
         )
     return mark
 
 
 def _parse_slowly(
-    text: Text, cells: Sequence[str], lines: Sequence[int], mark: str, what: str
+    origin: Origin, cells: Sequence[Any], lines: Lines, mark: str, what: str
 ) -> list[float]:
     values = []
-    for cell, line in zip(cells, lines, strict=True):
-        if _PATTERNS[mark].fullmatch(cell):
-            values.append(float(cell.translate(_PLAIN[mark])))
+    for value, line in zip(cells, lines, strict=True):
+        cell = "" if arrays.is_missing(value) else str(value).strip()
+        own = mark if isinstance(value, str) else "."
+        if _PATTERNS[own].fullmatch(cell):
+            values.append(float(cell.translate(_PLAIN[own])))
         elif cell.lower() in BLANKS | _INFINITE:
             values.append(np.nan if cell.lower() in BLANKS else np.inf)
         elif is_number(cell):
-            raise text.error(f"{what} {cell!r} does not use the decimal mark {mark!r}", line)
+            raise origin.error(f"{what} {cell!r} does not use the decimal mark {mark!r}", line)
         else:
-            raise text.error(f"{what} {cell[:60]!r} is not a number", line)
+            raise origin.error(f"{what} {cell[:60]!r} is not a number", line)
     return values
 
 
 def parse(
-    text: Text,
-    cells: Sequence[str],
-    lines: Sequence[int],
+    origin: Origin,
+    cells: Sequence[Any],
+    lines: Lines,
     what: str,
     *,
     mark: str | None = None,
@@ -92,29 +101,32 @@ def parse(
     `mark` is the decimal mark if the user gave one. Otherwise, in cells such as 1.234 that nothing
     else explains, only a mark in `likely` is taken as decimal. `blank` lets an empty cell be NaN.
     """
-    mark = mark or _decimal_mark(text, cells, lines, likely)
+    mark = mark or _decimal_mark(origin, cells, lines, likely)
     values = np.empty(len(cells))
     for start in range(0, len(cells), _CHUNK):
         chunk = slice(start, start + _CHUNK)
         try:
-            if mark == "," or "_" in "".join(cells[chunk]):
+            is_typed = set(map(type, cells[chunk])) <= {int, float}
+            if not is_typed and (mark == "," or "_" in "".join(cells[chunk])):
                 raise ValueError
             values[chunk] = list(map(float, cells[chunk]))
-        except ValueError:
-            values[chunk] = _parse_slowly(text, cells[chunk], lines[chunk], mark, what)
+        except (ValueError, TypeError, OverflowError):
+            values[chunk] = _parse_slowly(origin, cells[chunk], lines[chunk], mark, what)
     fine = (
         (np.abs(values) <= limits.MAGNITUDE)
         | (blank & np.isnan(values))
         | (infinite & (values == np.inf))
     )
-    for index in np.flatnonzero(~fine)[:1].tolist():
-        fault = "is missing" if np.isnan(values[index]) else f"{cells[index][:60]!r} is too large"
-        raise text.error(f"{what} {fault}", lines[index])
+    if not fine.all():
+        index = int(fine.argmin())
+        shown = str(cells[index])[:60]
+        fault = "is missing" if np.isnan(values[index]) else f"{shown!r} is too large"
+        raise origin.error(f"{what} {fault}", int(lines[index]))
     return values
 
 
-def whole(text: Text, cell: str, line: int | None, what: str) -> int:
+def whole(origin: Origin, cell: str, line: int | None, what: str) -> int:
     """A count or a node number."""
     if not (cell.isascii() and cell.isdigit() and len(cell) < 19):
-        raise text.error(f"{what} must be a whole number, not {cell[:60]!r}", line)
+        raise origin.error(f"{what} must be a whole number, not {cell[:60]!r}", line)
     return int(cell)

@@ -39,4 +39,4 @@ def labels(cells: Sequence[str]) -> list[Hashable]:
     else:
         bare = {c: c[1:] if c.startswith("'") and _is_at_risk(c) else c for c in distinct}
         meanings = {cell: unicodedata.normalize("NFC", label) for cell, label in bare.items()}
-    return [meanings[cell] for cell in cells]
+    return list(map(meanings.__getitem__, cells))

@@ -1,4 +1,4 @@
-"""What people call their columns, in files and in data frames."""
+"""What people call their columns."""
 
 import re
 from collections.abc import Sequence
@@ -19,15 +19,30 @@ _PATTERNS = {
     "z": r"z|z ?(coord|coordinate|pos|position|m|km)|(coord|pos) z",
     "latitude": r"(\w+ )?(lat|latitude)( (deg|degrees))?",
     "longitude": r"(\w+ )?(lon|lng|long|longitude)( (deg|degrees))?",
+    "latlon": r"(\w+ )?(lat|latitude) ?(lon|lng|long|longitude)",
+    "lonlat": r"(\w+ )?(lon|lng|long|longitude) ?(lat|latitude)",
+    "xy": r"x ?y",
+    "position": r"((gps|geo|map) ?)?(coordinates?|coords?|location)|gps",
     "name": r"(\w+ )?(name|label)",
     "place": r"stop|city|place|site|town|location|customer|address|station|node",
     "id": r"(\w+ ?)?id",
+    "total": r"(grand |day |daily |row |column )?(totals?|sum)",
 }
+#: Words that show a row to be a header, though they settle no role. "Madrid" is no id here.
+_LISTED = (
+    rf"{_NODES}|site|town|customer|client|company|companie|business|store|shop|branch|branche|"
+    "office|outlet|citie|address|addresse|street|destination|waypoint|point|"
+    "deliverie|delivery|recipient|zip|zipcode|postcode|postal|post|state|country|phone|note|remark|"
+    "comment|description|demand|code|no|nr|number|order"
+)
+_HEADING = re.compile(rf"({_LISTED})s?( ?(name|id|code|no|number|address))?|\w+ (name|label|id)")
+#: No heading is longer, and patterns need not be tried on a cell of any size.
+_LONGEST = 100
 
 
 def plain(name: object) -> str:
     """Lower-case words, so that "From_Zone " matches "from zone"."""
-    return " ".join(re.findall(r"[^\W_]+", str(name).casefold()))
+    return " ".join(re.findall(r"[^\W_]+", str(name)[:_LONGEST].casefold()))
 
 
 def find(header: Sequence[object], role: str) -> list[int]:
@@ -35,20 +50,11 @@ def find(header: Sequence[object], role: str) -> list[int]:
     return [i for i, name in enumerate(header) if re.fullmatch(_PATTERNS[role], plain(name))]
 
 
-def coordinates(header: Sequence[object]) -> tuple[list[int], str] | None:
-    """The coordinate columns and the metric that they call for, if the header names any."""
-    for roles, metric in (("latitude", "longitude"), "great_circle"), (("x", "y"), "euclidean"):
-        found = [find(header, role) for role in roles]
-        if all(found):
-            for role, columns in zip(roles, found, strict=True):
-                if len(columns) > 1:
-                    names = " and ".join(repr(header[column]) for column in columns)
-                    raise ValueError(f"the columns {names} could each be the {role}")
-            height = find(header, "z")[:1] if metric == "euclidean" else []
-            return [columns[0] for columns in found] + height, metric
-    return None
+def is_heading(cell: str) -> bool:
+    """Whether this is more likely to head a list of stops than to be one."""
+    return bool(_HEADING.fullmatch(plain(cell)) or re.fullmatch(r"\w*[a-z]I[Dd]", cell[:_LONGEST]))
 
 
-def label_candidates(header: Sequence[object]) -> list[int]:
-    """The columns that may name the points, likeliest first."""
-    return [column for role in ("name", "place", "id") for column in find(header, role)]
+def names_ends_or_axes(row: Sequence[object]) -> bool:
+    pairs = ("from", "to"), ("x", "y"), ("latitude", "longitude")
+    return any(all(find(row, role) for role in pair) for pair in pairs)

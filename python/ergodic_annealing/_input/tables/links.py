@@ -1,0 +1,157 @@
+"""Links between named nodes, from a table with a row for each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import naming
+from ..arrays import Floats, Integers
+from ..naming import Labels
+from . import cells, gaps, numbers
+from .choices import column_option, option
+from .table import Table
+
+
+class Links(NamedTuple):
+    labels: Labels
+    edges: Integers
+    costs: Floats | None
+    lines: Integers
+
+
+def by_shape(table: Table, *, numbered: bool) -> bool:
+    """With no header: two names and a cost. `numbered` lets the names be numbers."""
+    body = table.body
+    first, last = ([numbers.is_number(cell) for cell in body.row(i)] for i in (0, -1))
+    if table.header.cells or table.is_chosen("from", "to") or body.width != 3 or len(first) != 3:
+        return False
+    if not (first[2] if numbered else first == last == [False, False, True]):
+        return False
+    table.assume("from", "to", "cost")
+    return True
+
+
+def find(table: Table) -> None:
+    """Settle the header of a table that must hold links."""
+    if not table.find_header("from", "to"):
+        table.drop_title()
+        if table.has_header or not by_shape(table, numbered=True):
+            raise table.lacks("from", "to")
+
+
+def cost_column(table: Table) -> int | None:
+    """None if there are only the ends. One more column of numbers serves under any heading."""
+    ends = table.column("from"), table.column("to")
+    rest = [column for column in range(len(table.header.cells)) if column not in ends]
+    if table.candidates("cost") or len(rest) > 1:
+        return table.column("cost")
+    if not rest:
+        return None
+    if not any(map(numbers.is_number, table.body.cells(rest[0]))):
+        raise table.lacks("cost")
+    if table.header.cells[rest[0]] not in ("", str(rest[0]), f"column_{rest[0]}"):
+        advice = f"to say so, read it with {column_option('cost')}"
+        table.origin.warn(f"{table.title(rest[0])} is taken for the cost; {advice}")
+
+    table.fix("cost", rest[0])
+    return rest[0]
+
+
+def said(table: Table) -> str:
+    return f"from {table.title(table.column('from'))} to {table.title(table.column('to'))}"
+
+
+def drop_nameless(table: Table) -> None:
+    tails, heads = (table.body.is_blank(table.column(role)) for role in ("from", "to"))
+    table.require(tails | heads, "a name")
+
+
+def ends(table: Table) -> tuple[Integers, Labels]:
+    """Each row's two nodes, numbered in order of appearance, and their names."""
+    columns = table.column("from"), table.column("to")
+    if table.body.style.keeps_labels:
+        numbered, labels = naming.encode(table.body.values(*columns))
+    else:
+        written, spellings = naming.encode(table.body.cells(*columns))
+        merged, labels = naming.encode(cells.labels(list(map(str, spellings))))
+        numbered = merged[written]
+    edges = numbered.reshape(-1, 2)
+    if (alike := naming.two_spellings(labels)) is not None:
+        first, second = alike
+        table.origin.warn(
+            f"{labels[second]!r} and {labels[first]!r} are taken to be different places; if they "
+            "are one, spell them alike",
+            table.body.line((edges == second).any(axis=1).argmax()),
+        )
+    return edges, labels
+
+
+def read(table: Table, *, needs_costs: bool) -> Links:
+    """With inf for a link that is marked as no road."""
+    drop_nameless(table)
+    column, costs = cost_column(table), None
+    if column is None and needs_costs:
+        raise table.lacks("cost")
+    if column is not None:
+        costs = gaps.costs_in(table, table.body.values(column))
+        if gaps.means_blank(table.choices.no_road) or table.choices.repeats is not None:
+            costs[np.isnan(costs)] = np.inf
+        costs = costs[table.require(np.isnan(costs), "the cost")]
+    edges, labels = ends(table)
+    return Links(labels, edges, costs, table.body.lines)
+
+
+def _keys(links: Links, directed: bool) -> Integers:
+    edges = links.edges if directed else np.sort(links.edges)
+    return edges[:, 0] * len(links.labels) + edges[:, 1]
+
+
+def lists_both_ways(links: Links) -> bool:
+    turned = links._replace(edges=links.edges[links.edges[:, 0] != links.edges[:, 1], ::-1])
+    return bool(np.isin(_keys(turned, True), _keys(links, True)).any())
+
+
+def conflict(links: Links, directed: bool) -> tuple[int, int] | None:
+    """The lines of the first two rows that give one link different costs."""
+    if links.costs is None:
+        return None
+    _, firsts, groups = np.unique(_keys(links, directed), return_index=True, return_inverse=True)
+    differs = (links.costs != links.costs[firsts[groups]]) & (np.ptp(links.edges, axis=1) > 0)
+    if not differs.any():
+        return None
+    row = differs.argmax()
+    return int(links.lines[firsts[groups[row]]]), int(links.lines[row])
+
+
+def doubt_repeats(table: Table, links: Links, directed: bool, *, refuse: bool = False) -> None:
+    if (lines := conflict(links, directed)) is None:
+        return
+    cause = f"this edge has another cost on {table.origin.counted} {lines[0]}"
+    advice = (
+        f"if this is a log of observations, read it with {option('repeats', 'mean')}; for parallel "
+        f"links, give {option('repeats', 'min')}"
+    )
+    if refuse:
+        raise table.origin.error(f"{cause}; {advice}", lines[1])
+    table.origin.warn(f"{cause}, and the cheapest is used; {advice}", lines[1])
+
+
+def merged(links: Links, directed: bool, how: str) -> Links:
+    """One row for each link, with the mean, median or least of its finite costs."""
+    costs = np.zeros(len(links.edges)) if links.costs is None else links.costs
+    keys = _keys(links, directed)
+    _, firsts, groups, sizes = np.unique(keys, True, True, True)
+    is_finite = np.isfinite(costs)
+    counts = np.maximum(np.bincount(groups, is_finite).astype(np.int64), 1)
+    ranked, starts = costs[np.lexsort((costs, keys))], np.cumsum(sizes) - sizes
+    if how == "mean":
+        means = np.bincount(groups, np.where(is_finite, costs, 0)) / counts
+        values = np.where(np.isinf(ranked[starts]), np.inf, means)
+    elif how == "median":
+        values = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
+    else:
+        values = ranked[starts]
+    order = np.argsort(firsts)
+    rows = firsts[order]
+    kept = None if links.costs is None else values[order]
+    return Links(links.labels, links.edges[rows], kept, links.lines[rows])

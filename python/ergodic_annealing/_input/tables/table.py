@@ -1,0 +1,276 @@
+"""The one place that finds a table's header, and decides which column has which role."""
+
+import contextlib
+import math
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import arrays
+from ..arrays import Floats
+from . import cells, headings, numbers
+from .choices import Choices, column_option, option
+from .grid import Grid, Row
+from .origin import NOWHERE
+
+#: How far down a header may be.
+TOP = 50
+#: The roles whose cells are numbers, so that text in their place is a heading.
+_NUMERIC = "cost", "x", "y", "z", "latitude", "longitude"
+
+
+class Table:
+    """`body` is every row until the header is settled, and then what lies below that."""
+
+    def __init__(self, grid: Grid, choices: Choices) -> None:
+        self.body, self.origin, self.choices = grid, grid.origin, choices
+        self.header = Row(NOWHERE, [])
+        self.has_header = grid.style.has_header or choices.header
+        #: The empty columns at the left, which are dropped but count as positions.
+        self._margin = 0
+        while not grid.style.has_header and self._has_margin():
+            grid.drop_first_column()
+            self._margin += 1
+        self._chosen = dict(choices.columns or {})
+        self._fixed = {
+            role: place
+            for role, column in self._chosen.items()
+            if (place := self._position(column)) is not None
+        }
+
+    def _has_margin(self) -> bool:
+        body = self.body
+        if body.style.has_nulls or body.style.keeps_labels or self._margin > TOP:
+            return False
+        if body.row(0)[0] or any(body.cells(0)) or body.width < 2:
+            return False
+        # A bare upper triangle starts with an empty column too.
+        second = body.cells(1)
+        return not (len(second) == body.width and second[0] and not any(second[1:]))
+
+    def top(self) -> list[list[str]]:
+        return [self.body.row(index) for index in range(min(TOP, len(self.body)))]
+
+    def _position(self, column: object) -> int | None:
+        """An integer counts from 0, and digits from 1, unless a header has them as a name."""
+        text = str(column)
+        if not (text.isascii() and text.isdigit() and len(text) < 9):
+            return None
+        headers = [row for row in self.top() if headings.names_ends_or_axes(row)]
+        headers = headers[:1] or ([self.body.row(0)] if self.has_header else [])
+        if any(text in header for header in headers):
+            return None
+        place = int(text) - (not isinstance(column, Integral)) - self._margin
+        return place if 0 <= place < self.body.width else None
+
+    # The header
+
+    def _candidates(self, header: Sequence[str], role: str) -> list[int]:
+        if role in self._fixed:
+            return [self._fixed[role]]
+        if role in self._chosen:
+            exact = [c for c, name in enumerate(header) if name == str(self._chosen[role])]
+            wanted = headings.plain(self._chosen[role])
+            return exact or [c for c, name in enumerate(header) if headings.plain(name) == wanted]
+        roles = ("name", "place", "id") if role == "name" else (role,)
+        found = [column for kind in roles for column in headings.find(header, kind)]
+        taken = self._fixed.values()
+        return [column for column in found if column not in taken or role == "name"]
+
+    def find_header(self, *roles: str) -> bool:
+        """Look for a row that names all of `roles`, and drop any title above it."""
+        if self.header.cells:
+            return all(self._candidates(self.header.cells, role) for role in roles)
+        if all(role in self._fixed for role in roles):
+            self.drop_title()
+            self.settle_header()
+            return True
+        rows = [] if self.has_header is False else self.top()
+        for index, row in enumerate(rows[: 1 if self.body.style.has_header else TOP]):
+            if all(self._candidates(row, role) for role in roles):
+                self.take_header(index)
+                return True
+            if index and all(sum(map(numbers.is_number, r)) > 1 for r in (row, rows[index - 1])):
+                break
+        return False
+
+    def is_header(self, index: int) -> bool:
+        """Of a row that names no pair of roles: whether its words, or the cells below, say so."""
+        row, below = self.body.row(index), self.top()[index + 1 :]
+        if any(map(headings.is_heading, row)) and not any(cell[:1].isdigit() for cell in row):
+            return True
+        if any(role not in self._fixed and self._candidates(row, role) for role in self._chosen):
+            return True
+        filled = ([r[c] for r in below if len(r) > c and r[c]] for c in range(min(len(row), TOP)))
+        # Alone, "Depot" above 101 and 102 is a stop.
+        numeric = [
+            column
+            for column, found in enumerate(filled)
+            if found and len(row) > 1 and all(map(numbers.is_number, found))
+        ]
+        numeric += [self._fixed[role] for role in _NUMERIC if role in self._fixed]
+        return not any(map(numbers.is_number, row)) and any(
+            column < len(row) and numbers.is_text(row[column]) for column in numeric
+        )
+
+    def settle_header(self) -> None:
+        """Take the first row as the header, or go without."""
+        if self.is_header(0) if self.has_header is None else self.has_header:
+            self.take_header(0)
+        else:
+            self.assume()
+
+    def take_header(self, index: int) -> None:
+        body = self.body
+        self.header = Row(body.line(index), body.row(index))
+        body.keep(slice(index + 1, None))
+        # Files that were joined end to end repeat it, and a frame keeps its empty rows.
+        starts = self.header.cells[0], self.header.cells[0] if body.style.delimiter else ""
+        alike = [row for row, cell in enumerate(body.cells(0)) if cell in starts]
+        body.keep(np.delete(np.arange(len(body)), list(filter(self._is_idle, alike))))
+        if not len(body):
+            raise self.origin.error("there are no rows below the header", self.header.line)
+        self.drop_totals()
+        width = len(self.header.cells)
+        if body.width > width and body.style.is_ragged:
+            row = (body.widths > width).argmax()
+            counts = f"{body.widths[row]} cells, but the header has {width}"
+            cause = f"{counts}; is a {body.style.delimiter!r} inside a cell not quoted?"
+            raise self.origin.error(cause, body.line(row))
+        self.header.cells.extend([""] * (body.width - width))
+
+    def _is_idle(self, index: int) -> bool:
+        row = self.body.row(index)
+        return row == self.header.cells or not any(row)
+
+    def assume(self, *roles: str) -> None:
+        """For a table without a header: the roles of its first columns."""
+        self.header = Row(NOWHERE, [""] * self.body.width)
+        self.drop_totals()
+        for column, role in enumerate(roles):
+            self.fix(role, column)
+
+    def fix(self, role: str, column: int) -> None:
+        """Give a role to a column, unless the user has."""
+        if role not in self._chosen:
+            self._fixed[role] = column
+
+    def drop_title(self) -> None:
+        """Drop rows at the top that are too short to belong to the table."""
+        if self.header.cells or self.body.style.has_header:
+            return
+        rows, width, count = self.top(), self.body.width, 0
+        for first, second in pairwise(rows):
+            is_lone_text = sum(map(bool, first)) == 1 < width and not numbers.is_number(first[-1])
+            is_above_header = not any(map(numbers.is_number, first + second))
+            if not (is_lone_text or (is_above_header and len(first) < width)):
+                break
+            count += 1
+        self.body.keep(slice(count, None))
+
+    def sums_above(self) -> list[bool]:
+        """For each number in the last row, whether the cells above it add up to it."""
+        found = []
+        for column, cell in enumerate(self.body.row(-1)):
+            if numbers.is_number(cell):
+                *above, last = (_leniently(cell) for cell in self.body.cells(column))
+                found.append(last != 0 and math.isclose(sum(above), last, rel_tol=1e-3))
+        return found
+
+    def drop_totals(self) -> None:
+        last, line = self.body.row(-1), self.body.line(-1)
+        if not headings.find([next(filter(None, last), "")], "total"):
+            return
+        is_sparse = len(self.body) > 1 and sum(map(bool, last)) < sum(map(bool, self.body.row(-2)))
+        adds_up = len(self.body) > 2 and any(self.sums_above())
+        if not (adds_up or is_sparse):
+            raise self.origin.error("this looks like a row of totals; delete or rename it", line)
+        if not adds_up:
+            self.origin.warn("this is taken for a row of totals, and left out", line)
+        self.origin.remarks.append("the row of totals is left out")
+        self.body.keep(slice(-1))
+
+    # Roles
+
+    def is_chosen(self, *roles: str) -> bool:
+        return any(role in self._chosen for role in roles) if roles else bool(self._chosen)
+
+    def candidates(self, role: str) -> list[int]:
+        """The columns that suit a role, likeliest first. A column that is repeated counts once."""
+        found = self._candidates(self.header.cells, role)
+        if not found and role in self._chosen:
+            raise self.lacks(role)
+        if len(found) < 2:
+            return found
+        contents: dict[tuple[str, ...], int] = {}
+        for column in found:
+            contents.setdefault(tuple(self.body.cells(column)), column)
+        filled = [column for content, column in contents.items() if any(content)]
+        return filled or found[:1]
+
+    def column(self, role: str) -> int:
+        found = self.candidates(role)
+        if not found:
+            raise self.lacks(role)
+        if len(found) > 1:
+            cause = f"the {role} column could be {' or '.join(map(self.title, found[:6]))}"
+            raise self.origin.error(f"{cause}; choose with {column_option(role)}", self.header.line)
+        return found[0]
+
+    def lacks(self, *roles: str) -> ValueError:
+        is_named = any(self.header.cells)
+        line, names = self.header if is_named else (self.body.line(0), self.body.row(0))
+        wanted = ", ".join(repr(self._chosen.get(role, role)) for role in roles)
+        return self.origin.error(
+            f"no header has the column{'s' * (len(roles) > 1)} {wanted}; choose from "
+            f"{[name[:30] for name in names[:12]]} with {column_option(*roles)}, by name or by "
+            "position",
+            line,
+        )
+
+    def title(self, column: int) -> str:
+        """A column as a message should name it."""
+        name = "".join(self.header.cells[column : column + 1])
+        if name and self.header.cells.count(name) == 1:
+            return repr(name[:40])
+        return f"column {column + self._margin + 1}" + f" ({name[:40]!r})" * bool(name)
+
+    # Values
+
+    def require(self, is_missing: NDArray[np.bool_], what: str) -> NDArray[np.bool_]:
+        """Refuse rows that lack something, or skip them if asked to. Returns which are kept."""
+        if is_missing.any() and (not self.choices.skip_missing or is_missing.all()):
+            advice = f"; to leave such rows out, read it with {option('skip_missing', True)}"
+            cause = f"{what} is missing{'' if is_missing.all() else advice}"
+            raise self.origin.error(cause, self.body.line(is_missing.argmax()))
+        if count := int(is_missing.sum()):
+            self.origin.remarks.append(f"{count:,} incomplete row{'s' * (count > 1)} left out")
+            self.body.keep(~is_missing)
+        return ~is_missing
+
+    def labels(self, *columns: int) -> list[Hashable]:
+        """Row by row. A cell with no name gives ""."""
+        if not self.body.style.keeps_labels:
+            return cells.labels(self.body.cells(*columns))
+        return ["" if arrays.is_missing(value) else value for value in self.body.values(*columns)]
+
+    def numbers(
+        self, found: list[Any], what: str, *, small: bool = False, **allowed: bool
+    ) -> Floats:
+        """The same count from each row. `small` says that none can reach a thousand."""
+        likely = ".," if small else "," if self.body.style.delimiter == ";" else "."
+        lines = np.repeat(self.body.lines, len(found) // len(self.body))
+        return numbers.parse(
+            self.origin, found, lines, what, mark=self.choices.decimal, likely=likely, **allowed
+        )
+
+
+def _leniently(cell: str) -> float:
+    with contextlib.suppress(ValueError):
+        if math.isfinite(value := float(cell.replace(",", "" if "." in cell else "."))):
+            return value
+    return 0.0
