@@ -32,6 +32,8 @@ FORMS = {
     "comment": lambda text: "# made by hand, in March\n" + text,
     "empty rows": lambda text: text.replace("\n", "\n,,\n\n"),
     "empty columns": lambda text: text.replace("\n", ",,\n"),
+    "units": lambda text: text.replace("\n", "\n,,(km)\n", 1),
+    "full-width digits": lambda text: text.replace("4", "\uff14").replace(".", "\uff0e"),
     "capitals": lambda text: text.replace("name,x,y", "NAME,X,Y").replace(
         "from,to,cost", "From,TO,Cost"
     ),

@@ -24,6 +24,7 @@ def labels():
         "Ash\nBirch\nCedar\n",
         "```text\nAsh\nBirch\nCedar\n```\n",
         "Company,Street\nAsh,1 Weir\nBirch,2 Yard\nCedar,3 Dock\n",
+        "Street,Company\n1 Weir,Ash\n2 Yard,Birch\n3 Dock,Cedar\n",
         "name,zip\nAsh,10115\nBirch,80331\nCedar,80331\n",
         "Kunde,PLZ\nAsh,10115\nBirch,80331\nCedar,80331\n",
         "Ash,1 Weir\nBirch,2 Yard\nCedar,3 Dock\n",

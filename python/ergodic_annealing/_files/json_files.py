@@ -32,10 +32,9 @@ class RoutedTable(Table):
 
 def is_json(text: Text) -> bool:
     """A CSV file may start with a bracket too."""
-    start = text.start()
-    if text.name.lower().endswith((".csv", ".tsv", ".txt")):
-        return bool(re.match(r'\{\s*"|\[\s*[\[{"]', start))
-    return start.startswith(("{", "[")) or text.name.lower().endswith("json")
+    is_named = text.name.lower().removesuffix(".gz").endswith(("json", "jsonl"))
+    start = r"[\[{]" if is_named else r'\{\s*["}]|\[\s*([\[{"\]]|$)'
+    return bool(re.match(start, text.start()))
 
 
 def _depth(content: str) -> int:

@@ -74,32 +74,36 @@ def _names_alone(table: Table) -> TSP:
     return problem._with(_aliases=named.aliases, _reading=reading)
 
 
+def _without_map(table: Table, axes: points.Axes) -> bool:
+    """Names are enough for a study, so its list's coordinates may stop short, or a pair be absent."""
+    is_blank = table.body.is_blank(axes.columns[0])
+    if is_blank.all():
+        return True
+    if table.choices.skip_missing or not (is_blank.any() if axes.pair else is_blank[-1]):
+        return False
+    table.origin.warn(
+        "this stop has no coordinates, so the study has no map; fill them in, or give "
+        + option("skip_missing", True),
+        table.body.line(is_blank.argmax()),
+    )
+    return True
+
+
 def read_first(table: Table) -> tuple[TSP, Notes]:
     """The stops of a new study, with any costs that their table gives."""
-    everything = table.body.copy()
+    everything, axes = table.body.copy(), None
+    if not table.is_chosen("from", "to", "cost") and matrix.beyond_doubt(table) is None:
+        axes = points.by_header(table) or points.by_pairs(table)
     problem: TSP | SteinerTree | None = None
-    is_other = table.is_chosen("from", "to", "cost") or matrix.beyond_doubt(table) is not None
-    if (axes := None if is_other else points.by_header(table)) is not None:
-        is_blank = table.body.is_blank(axes.columns[0])
-        if (
-            is_blank.any()
-            and not is_blank.all()
-            and is_blank[-1]
-            and not table.choices.skip_missing
-        ):
-            cause = "this stop has no coordinates, so the study has no map"
-            advice = f"fill them in, or give {option('skip_missing', True)}"
-            table.origin.warn(f"{cause}; {advice}", table.body.line(is_blank.argmax()))
-        elif not is_blank.all():
-            problem = problems.of_points(table, axes)
-    elif table.body.width > 1 or not numbers.is_number(table.body.row(-1)[0]):
+    if axes is not None:
+        problem = None if _without_map(table, axes) else problems.of_points(table, axes)
+    elif table.body.width > 1:
         problem = problems.recognised(table, problems.Wanted())
         if problem is None:
             table.body = everything
     problem = problem or _names_alone(table)
     assert isinstance(problem, TSP)
-    has_rows_of_stops = problem._matrix is None
-    return problem, notes_of(table, problem.labels) if has_rows_of_stops else {}
+    return problem, notes_of(table, problem.labels) if problem._matrix is None else {}
 
 
 def _known_share(table: Table, column: int, known: Labels) -> float:

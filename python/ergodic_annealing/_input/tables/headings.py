@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 _UNITS = "s|sec|secs|seconds|ms|min|mins|minutes|hours|km|kilometres|kilometers|metres|meters|miles"
 _COSTS = "cost|costs|weight|time|duration|latency|rtt|delay|distance|dist|length|price"
@@ -26,6 +27,7 @@ _PATTERNS = {
     "name": r"(\w+ )?(name|label)",
     "place": r"stop|city|place|site|town|location|customer|address|station|node",
     "id": r"(\w+ ?)?id",
+    "business": r"(company|business|store|shop|branch|office|outlet|client|recipient)",
     "total": r"(grand |day |daily |row |column )?(totals?|sum)",
 }
 #: Words that show a row to be a header, though they settle no role. "Madrid" is no id here.
@@ -36,6 +38,7 @@ _LISTED = (
     "comment|description|demand|code|no|nr|number|order"
 )
 _HEADING = re.compile(rf"({_LISTED})s?( ?(name|id|code|no|number|address))?|\w+ (name|label|id)")
+_UNIT = re.compile(rf"\(\D+\)|\[\D+\]|{_UNITS}|m|deg|degrees|°", re.IGNORECASE)
 #: No heading is longer, and patterns need not be tried on a cell of any size.
 _LONGEST = 100
 
@@ -45,9 +48,21 @@ def plain(name: object) -> str:
     return " ".join(re.findall(r"[^\W_]+", str(name)[:_LONGEST].casefold()))
 
 
+@lru_cache(maxsize=1024)
+def _roles(name: str) -> list[str]:
+    words = plain(name)
+    return [role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, words)]
+
+
 def find(header: Sequence[object], role: str) -> list[int]:
     """The columns whose names suit a role."""
-    return [i for i, name in enumerate(header) if re.fullmatch(_PATTERNS[role], plain(name))]
+    return [i for i, name in enumerate(header) if role in _roles(str(name)[:_LONGEST])]
+
+
+def are_units(row: Sequence[str]) -> bool:
+    """Whether a row holds only units, as under a header."""
+    filled = [cell for cell in row if cell]
+    return len(filled) > 0 and all(len(cell) < 20 and _UNIT.fullmatch(cell) for cell in filled)
 
 
 def is_heading(cell: str) -> bool:

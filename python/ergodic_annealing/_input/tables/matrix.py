@@ -117,6 +117,8 @@ def _is_block(table: Table, layout: Layout) -> bool:
     if not (is_numeric and _has_free_diagonal(table, layout)):
         return False
     titles = dict(enumerate(table.body.row(0) if layout.has_top else ()))
+    if layout.has_top and not all(map(titles.get, layout.columns)):
+        return False
     rest = range(layout.columns[-1] + 1, table.body.width)
     return all(_is_other(table, column, titles.get(column) or "?") for column in rest)
 
@@ -161,6 +163,8 @@ def find(table: Table) -> Layout | None:
     """None if the table is not laid out as a matrix."""
     if table.header.cells:
         return None
+    if len(table.body) > 3 and not (units := table.body.row(1))[0] and headings.are_units(units):
+        table.body.keep(np.arange(len(table.body)) != 1)
     if (layout := _by_labels(table)) is not None:
         return layout
     if (layout := _by_size(table)) is None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
 from ..naming import Labels
-from . import numbers
+from . import headings, numbers
 from .choices import column_option
 from .table import Table
 
@@ -37,7 +37,9 @@ def _holds_text(table: Table, column: int) -> bool:
     return any(isinstance(value, str) and numbers.is_text(value) for value in top)
 
 
-def _told_apart(table: Table, column: int, taken: Collection[int]) -> list[Hashable]:
+def _told_apart(
+    table: Table, column: int, taken: Collection[int], warns: bool = True
+) -> list[Hashable]:
     """A second "Shop" is "Shop (2)", and a stop with no name goes by its line."""
     body, given = table.body, table.labels(column)
     used = {str(name) for name in given}
@@ -62,7 +64,7 @@ def _told_apart(table: Table, column: int, taken: Collection[int]) -> list[Hasha
             doubt = doubt or (f"{cause}, at the same place; both are visited", row)
         elif name == "":
             doubt = doubt or (f"this stop has no name, so it is called {label!r}", row)
-    if doubt:
+    if doubt and warns:
         table.origin.warn(doubt[0], body.line(doubt[1]))
     return labels
 
@@ -76,6 +78,8 @@ def of(table: Table, taken: Collection[int] = (), *, fallback: Labels | None = N
     named = [c for c in table.candidates("name") if c not in taken][:_MOST]
     others = [c for c in range(len(table.header.cells)) if c not in taken and c not in named]
     texts = [c for c in others[:_MOST] if _holds_text(table, c)]
+    if not taken:
+        texts.sort(key=lambda c: not headings.find([table.header.cells[c]], "business"))
     distinct = {c: found for c in named + texts if (found := _distinct(table, c)) is not None}
     named = [c for c in named if c in distinct or any(table.body.cells(c))]
     likely = (
@@ -86,8 +90,9 @@ def of(table: Table, taken: Collection[int] = (), *, fallback: Labels | None = N
     column = next((c for c in likely if c in distinct), None)
     if column is not None:
         labels, said = distinct.pop(column), f"named by {table.title(column)}"
-    elif fallback and not table.is_chosen("name"):
-        labels, said = list(fallback), "named by the index"
+    elif fallback is not None and not table.is_chosen("name"):
+        aliases = [tuple(_told_apart(table, column, taken, warns=False)) for column in named[:1]]
+        return Names(list(fallback) or None, tuple(aliases))
     elif named or (texts and not taken):
         column = likely[0]
         labels = _told_apart(table, column, taken)

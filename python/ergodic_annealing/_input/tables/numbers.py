@@ -14,6 +14,7 @@ from .origin import Origin
 BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "+infinity", "\N{INFINITY}"})
 _GROUPERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019"
+_FULL_WIDTH = {0xFEE0 + ord(character): character for character in "0123456789.,+-"}
 _CHUNK = 100_000
 Lines = Sequence[int] | Integers
 
@@ -34,6 +35,7 @@ _PLAIN = {
 
 def _marks(cell: str) -> list[str]:
     """The decimal marks under which `cell` is a number."""
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
 
 
@@ -73,6 +75,7 @@ def _parse_slowly(
     values = []
     for value, line in zip(cells, lines, strict=True):
         cell = "" if arrays.is_missing(value) else str(value).strip()
+        cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
         own = mark if isinstance(value, str) else "."
         if _PATTERNS[own].fullmatch(cell):
             values.append(float(cell.translate(_PLAIN[own])))

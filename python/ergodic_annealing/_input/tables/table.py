@@ -128,6 +128,7 @@ class Table:
         body = self.body
         self.header = Row(body.line(index), body.row(index))
         body.keep(slice(index + 1, None))
+        self._drop_units()
         # Files that were joined end to end repeat it, and a frame keeps its empty rows.
         starts = self.header.cells[0], self.header.cells[0] if body.style.delimiter else ""
         alike = [row for row, cell in enumerate(body.cells(0)) if cell in starts]
@@ -142,6 +143,17 @@ class Table:
             cause = f"{counts}; is a {body.style.delimiter!r} inside a cell not quoted?"
             raise self.origin.error(cause, body.line(row))
         self.header.cells.extend([""] * (body.width - width))
+
+    def _drop_units(self) -> None:
+        """A row of units has one above a number. That of the costs joins its heading."""
+        if len(self.body) < 2 or not headings.are_units(units := self.body.row(0)):
+            return
+        if any(u and numbers.is_number(c) for u, c in zip(units, self.body.row(1), strict=False)):
+            for column, unit in enumerate(units[: len(self.header.cells)]):
+                joined = f"{self.header.cells[column]} {unit}"
+                if unit and headings.find([joined], "cost") and not self.is_chosen("cost"):
+                    self.header.cells[column] = joined
+            self.body.keep(slice(1, None))
 
     def _is_idle(self, index: int) -> bool:
         row = self.body.row(index)
