@@ -33,6 +33,7 @@ FORMS = {
     "empty rows": lambda text: text.replace("\n", "\n,,\n\n"),
     "empty columns": lambda text: text.replace("\n", ",,\n"),
     "units": lambda text: text.replace("\n", "\n,,(km)\n", 1),
+    "dashes for units": lambda text: text.replace("\n", "\n,-,-\n", 1),
     "full-width digits": lambda text: text.replace("4", "\uff14").replace(".", "\uff0e"),
     "capitals": lambda text: text.replace("name,x,y", "NAME,X,Y").replace(
         "from,to,cost", "From,TO,Cost"
@@ -138,6 +139,7 @@ def test_a_log_takes_named_columns_and_empty_costs(saved):
         ("from,to,cost\na,b,1\na,b,2\n", "line 3: this edge has another cost on line 2"),
         (",a,b,c\na,0,1,2\nb,1,0,\nc,2,3,0\n", "line 3: cost 3 of this row is missing"),
         (",a,b,c\na,0,1,2\nb,1,0,3\nsea,2,3,0\n", "line 4: the row 'sea' has no column"),
+        ("a;b\n0;0;0\n3;0;0\n5;4;0\n", "line 1: cannot tell"),
         ("x,y\n", "line 1: there are no rows"),
         ("", "empty"),
         (b"PK\x03\x04", "workbook"),

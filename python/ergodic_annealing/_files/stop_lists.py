@@ -75,7 +75,7 @@ def _names_alone(table: Table) -> TSP:
 
 
 def _without_map(table: Table, axes: points.Axes) -> bool:
-    """Names are enough for a study, so its list's coordinates may stop short, or a pair be absent."""
+    """Names are enough for a study, so its list's coordinates may stop short."""
     is_blank = table.body.is_blank(axes.columns[0])
     if is_blank.all():
         return True

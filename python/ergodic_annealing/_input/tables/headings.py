@@ -38,7 +38,7 @@ _LISTED = (
     "comment|description|demand|code|no|nr|number|order"
 )
 _HEADING = re.compile(rf"({_LISTED})s?( ?(name|id|code|no|number|address))?|\w+ (name|label|id)")
-_UNIT = re.compile(rf"\(\D+\)|\[\D+\]|{_UNITS}|m|deg|degrees|°", re.IGNORECASE)
+_UNIT = re.compile(rf"{_UNITS}|m|deg|degrees|°", re.IGNORECASE)
 #: No heading is longer, and patterns need not be tried on a cell of any size.
 _LONGEST = 100
 
@@ -59,10 +59,13 @@ def find(header: Sequence[object], role: str) -> list[int]:
     return [i for i, name in enumerate(header) if role in _roles(str(name)[:_LONGEST])]
 
 
-def are_units(row: Sequence[str]) -> bool:
-    """Whether a row holds only units, as under a header."""
-    filled = [cell for cell in row if cell]
-    return len(filled) > 0 and all(len(cell) < 20 and _UNIT.fullmatch(cell) for cell in filled)
+def are_units(row: Sequence[str], numeric: Sequence[bool]) -> bool:
+    """Whether a row holds only units. `numeric` says which columns have numbers below it."""
+    pairs = [(cell[:_LONGEST], is_numeric) for cell, is_numeric in zip(row, numeric, strict=False)]
+    return any(cell and is_numeric for cell, is_numeric in pairs) and all(
+        re.fullmatch(r"-?|\(\D+\)|\[\D+\]", cell) or (is_numeric and _UNIT.fullmatch(cell))
+        for cell, is_numeric in pairs
+    )
 
 
 def is_heading(cell: str) -> bool:

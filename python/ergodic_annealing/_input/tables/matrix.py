@@ -163,7 +163,7 @@ def find(table: Table) -> Layout | None:
     """None if the table is not laid out as a matrix."""
     if table.header.cells:
         return None
-    if len(table.body) > 3 and not (units := table.body.row(1))[0] and headings.are_units(units):
+    if table.holds_units(1) and not table.body.row(1)[0] and is_text(table.body.row(2)[0]):
         table.body.keep(np.arange(len(table.body)) != 1)
     if (layout := _by_labels(table)) is not None:
         return layout
@@ -193,7 +193,7 @@ def _names(table: Table, layout: Layout, top: list[Any]) -> names.Names:
         row = table.body.is_blank(layout.side).argmax()
         raise table.origin.error("a name is missing", table.body.line(row))
     table.fix("name", layout.side)
-    return names.of(table, layout.columns)
+    return names.of(table, set(layout.columns))
 
 
 def read(table: Table, layout: Layout) -> tuple[Floats, names.Names]:

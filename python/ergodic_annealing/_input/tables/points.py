@@ -133,7 +133,7 @@ def _counts_rows(table: Table) -> bool:
 
 def by_type(table: Table) -> Axes:
     """Of a frame that names no coordinates: every column of numbers that is not a name."""
-    rest = [c for c in range(table.body.width) if c not in table.candidates("name")]
+    rest = sorted(set(range(table.body.width)) - set(table.candidates("name")))
     tops = {column: table.body.values(column)[:1000] for column in rest}
     kinds = {column: set(map(type, top)) - {type(None)} for column, top in tops.items()}
     columns = [

@@ -144,16 +144,21 @@ class Table:
             raise self.origin.error(cause, body.line(row))
         self.header.cells.extend([""] * (body.width - width))
 
+    def holds_units(self, index: int) -> bool:
+        if len(self.body) < index + 2 or self.body.widths[index + 1] < 2:
+            return False
+        numeric = list(map(numbers.is_number, self.body.row(index + 1)))
+        return headings.are_units(self.body.row(index), numeric)
+
     def _drop_units(self) -> None:
-        """A row of units has one above a number. That of the costs joins its heading."""
-        if len(self.body) < 2 or not headings.are_units(units := self.body.row(0)):
+        """That of the costs joins its heading."""
+        if not self.holds_units(0):
             return
-        if any(u and numbers.is_number(c) for u, c in zip(units, self.body.row(1), strict=False)):
-            for column, unit in enumerate(units[: len(self.header.cells)]):
-                joined = f"{self.header.cells[column]} {unit}"
-                if unit and headings.find([joined], "cost") and not self.is_chosen("cost"):
-                    self.header.cells[column] = joined
-            self.body.keep(slice(1, None))
+        for column, unit in enumerate(self.body.row(0)[: len(self.header.cells)]):
+            joined = f"{self.header.cells[column]} {unit}"
+            if unit.strip("-") and headings.find([joined], "cost") and not self.is_chosen("cost"):
+                self.header.cells[column] = joined
+        self.body.keep(slice(1, None))
 
     def _is_idle(self, index: int) -> bool:
         row = self.body.row(index)
