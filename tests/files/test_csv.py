@@ -140,6 +140,7 @@ def test_a_log_takes_named_columns_and_empty_costs(saved):
         (",a,b,c\na,0,1,2\nb,1,0,\nc,2,3,0\n", "line 3: cost 3 of this row is missing"),
         (",a,b,c\na,0,1,2\nb,1,0,3\nsea,2,3,0\n", "line 4: the row 'sea' has no column"),
         ("a;b\n0;0;0\n3;0;0\n5;4;0\n", "line 1: cannot tell"),
+        ("0,5,-1\n5,0,5,-1\n-1,5,0,5\n5,-1,5,0\n", "line 1: cost 4 of this row is missing"),
         ("x,y\n", "line 1: there are no rows"),
         ("", "empty"),
         (b"PK\x03\x04", "workbook"),

@@ -34,6 +34,25 @@ def test_a_postcode_among_unknown_headers(library):
     assert best(chosen) == best(ea.TSP.from_coordinates(points, metric="great_circle"))
 
 
+def test_degrees_under_unknown_headers():
+    with pytest.warns(UserWarning, match="'n', 'e'; if those are degrees"):
+        ea.TSP.from_coordinates(pd.DataFrame({"n": [52.5, -33.9], "e": [13.4, 151.2]}))
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("name,x,y,a,b,c\na,0,0,0,1,1\nb,3,0,1,0,1\nc,3,4,1,1,0\n", {"cost": "a"}),
+        ("from,to,km,x,y\na,b,1,0,0\nb,c,1,3,0\nc,a,1,3,4\n", {"from": "from", "to": "to"}),
+    ],
+)
+def test_coordinates_beside_costs(saved, text, columns):
+    with pytest.warns(UserWarning, match=f"--column {next(iter(columns))}=NAME"):
+        assert best(ea.read(saved(text))) == 12
+    assert best(ea.read(saved(text), columns=columns)) == 3
+    assert best(ea.read(saved(text), columns={"x": "x", "y": "y"})) == 12
+
+
 def test_a_frame_of_plain_points_needs_no_warning():
     for points in np.random.default_rng(0).random((2, 5, 3)):
         for frame in (

@@ -60,6 +60,8 @@ def containers(rows, saved):
     [
         "name,lat,lon\nShop,0,0\nShop,0,1\nDepot,1,1\n",
         'name,coordinates\nShop,"0, 0"\nShop,"0, 1"\nDepot,"1, 1"\n',
+        'name,coordinates\nShop,"0,0"\nShop,"0,1"\nDepot,"1,1"\n',
+        "name,lat,lon,Latitude\nShop,0,0,0.0\nShop,0,1,0.0\nDepot,1,1,1.0\n",
         'name,lat,lon\nShop,"0, 0"\nShop,"0, 1"\nDepot,"1, 1"\n',
         'name,"lon,lat"\nShop,"0,0"\nShop,"1,0"\nDepot,"1,1"\n',
         "WKT,name\nPOINT (0 0),Shop\nPOINT (1 0),Shop\nPOINT (1 1),Depot\n",
@@ -71,6 +73,7 @@ def containers(rows, saved):
         gpx(SHOPS[1:]),
         gpx([*SHOPS[1:], SHOPS[1]], "rtept"),
         json.dumps(RECORDS),
+        f"```json\n// exported\n{json.dumps(RECORDS)}\n```\n",
         json.dumps({"count": 3, "result": {"stops": RECORDS}}),
         "\n".join(map(json.dumps, RECORDS)),
         json.dumps([{"name": name, "location": {"lat": a, "lng": b}} for name, a, b in SHOPS[1:]]),
@@ -180,6 +183,8 @@ def test_a_row_without_coordinates_is_refused_or_skipped(saved, cli):
         ",a,b,c\na,0,3,5\nb,3,0,4\nc,5,4,0\nTotal,8,7,9\n",
         ",a,b,c,Total\na,0,3,5,8\nb,3,0,4,7\nc,5,4,0,9\nTotal,8,7,9,24\n",
         ",a,b,c\na,0,3,5\nb,3,0,4\nc,5,4,0\n,8,7,9\n",
+        '{"names": ["a", "b", "c"], "matrix": [[0, 3, 5], [3, 0, 4], [5, 4, 0]]}',
+        "from,to,km,from_x,to_x,from_y,to_y\na,b,3,0,3,0,0\nb,c,4,3,3,0,4\nc,a,5,3,0,4,0\n",
         "a,b,c\n0,3,5\n3,0,4\n5,4,0\n8,7,9\n",
     ],
 )
@@ -195,6 +200,20 @@ def test_a_matrix_is_not_cut_down_or_taken_for_points(saved):
     with pytest.raises(ValueError, match="the column 'd' has no row"):
         ea.read(saved(",a,b,c,d\na,0,3,5,1\nb,3,0,4,1\nc,5,4,0,1\n"))
     assert best(ea.read(saved(",x,y,z\nx,0,3,5\ny,3,0,4\nz,5,4,0\n"))) == 12
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0\n3,0\n3,4\n",
+        "0\n3,0\n5,4\n",
+        "0,3,5\n3,0,4\n5,4,0\n8,7,9\n",
+        ",a,b,Total\na,0,3,5\nb,3,0,4\nTotal,5,4,0\n",
+        '{"Depot": {"x": 0, "y": 0}, "Station": {"x": 3, "y": 0}, "Shop": {"x": 3, "y": 4}}',
+    ],
+)
+def test_three_stops_that_look_like_something_else(saved, text):
+    assert best(ea.read(saved(text))) == 12
 
 
 def test_numbered_points_and_columns_by_position(saved, cli):

@@ -48,6 +48,8 @@ def test_a_list_of_names(cli, saved, text):
         ("Filiale\nAsh\nBirch\nCedar\n", "--header", TREES),
         ("Filiale\nAsh\nBirch\nCedar\n", "--column name=Filiale", TREES),
         ("k,Ash\nk,Birch\nl,Cedar\n", "--column name=2", TREES),
+        ("zip\n10115\n80331\n", "", (10115, 80331)),
+        ("Ash Lane 12 10115\nElm Road 3 80331\n", "", ("Ash Lane 12 10115", "Elm Road 3 80331")),
         ("101\n102\n103\n", "", (101, 102, 103)),
     ],
 )

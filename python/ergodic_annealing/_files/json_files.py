@@ -30,11 +30,17 @@ class RoutedTable(Table):
     places: Floats | None
 
 
+def _bare(content: str) -> str:
+    """With any Markdown fence, and any line that is a comment, left empty."""
+    has_any = "```" in content or "//" in content
+    return re.sub(r"(?m)^(```\w*|[ \t]{0,80}//.*)$", "", content) if has_any else content
+
+
 def is_json(text: Text) -> bool:
     """A CSV file may start with a bracket too."""
     is_named = text.name.lower().removesuffix(".gz").endswith(("json", "jsonl"))
     start = r"[\[{]" if is_named else r'\{\s*["}]|\[\s*([\[{"\]]|$)'
-    return bool(re.match(start, text.start()))
+    return bool(re.match(start, _bare(text.start()).lstrip()))
 
 
 def _depth(content: str) -> int:
@@ -48,8 +54,8 @@ def _depth(content: str) -> int:
 
 def parsed(text: Text) -> Any:
     """One document or, as in JSON Lines, a list of several."""
-    content = text.content
-    limits.check(len(content), limits.DOCUMENT_BYTES, "characters of JSON")
+    limits.check(len(text.content), limits.DOCUMENT_BYTES, "characters of JSON")
+    content = _bare(text.content)
     limits.check(_depth(content), limits.NESTING, "levels of nesting")
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

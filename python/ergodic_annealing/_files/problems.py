@@ -8,8 +8,9 @@ import numpy as np
 from .._input.tables import gaps, links, matrix, names, points
 from .._input.tables.choices import column_option
 from .._input.tables.table import Table
+from .._input.texts import counted
 from .._problems import TSP, SteinerTree
-from .._problems.tsp import inputs
+from .._problems.tsp import inputs, roads
 from .json_files import RoutedTable
 
 
@@ -38,21 +39,21 @@ def of_points(table: Table, axes: points.Axes) -> TSP:
     named = names.of(table, axes.columns)
     metric = "great_circle" if axes.geographic else "euclidean"
     measure = "great-circle distances in km" if axes.geographic else "straight lines in their unit"
-    stops = f"{len(found):,} stops, {named.said}, {axes.said(table)}"
+    stops = f"{counted(len(found), 'stop')}, {named.said}, {axes.said(table)}"
     return TSP._at(inputs.checked_points(found, metric), metric, named.labels)._with(
         _aliases=named.aliases, _reading=said(table, stops, measure, ways(False))
     )
 
 
-def _of_matrix(table: Table, layout: matrix.Layout) -> TSP:
+def of_matrix(table: Table, layout: matrix.Layout) -> TSP:
     costs, named = matrix.read(table, layout)
     problem, measure = TSP._of_matrix(costs, named.labels), "costs as given"
     if isinstance(table, RoutedTable):
         measure, is_located = table.measure, table.places is not None
         problem = problem._with(_points=table.places, _geographic=is_located)
-    stops = f"{problem.n:,} stops in a matrix, {named.said}"
+    stops = f"{counted(problem.n, 'stop')} in a matrix, {named.said}"
     if problem._missing is not None:
-        measure += f", with no road for {problem._missing.sum():,} ordered pairs"
+        measure += f", with {counted(int(problem._missing.sum()), 'missing road')}"
     reading = said(table, stops, measure, ways(not problem.symmetric))
     return problem._with(_aliases=named.aliases, _reading=reading)
 
@@ -84,32 +85,48 @@ def _of_links(table: Table, wanted: Wanted) -> TSP | SteinerTree:
         problem = SteinerTree._labelled(
             edges, costs, labels, wanted.root, wanted.terminals, directed
         )
-        size = f"{len(problem.terminals):,} terminals among {len(labels):,} nodes"
+        size = f"{counted(len(problem.terminals), 'terminal')} among {counted(len(labels), 'node')}"
     else:
         assert costs is not None
-        problem = TSP._on_links(labels, edges, costs, directed, wanted.stops, wanted.ends)
-        size = f"{problem.n:,} stops" + f" among {len(labels):,} nodes" * (not is_complete_tour)
-    reading = said(table, f"{size}, on {len(edges):,} links {ends}", measure, ways(directed))
+        problem = roads.tour_on(TSP, labels, edges, costs, directed, wanted.stops, wanted.ends)
+        size = f"{counted(problem.n, 'stop')}" + f" among {counted(len(labels), 'node')}" * (
+            not is_complete_tour
+        )
+    reading = said(
+        table, f"{size}, on {counted(len(edges), 'link')} {ends}", measure, ways(directed)
+    )
     return problem._with(_reading=reading)
+
+
+def axes_by_header(table: Table) -> points.Axes | None:
+    """Links may give the coordinates of both their ends, which are then no list of stops."""
+    has_links = not table.is_chosen() and table.find_header("from", "to", "cost")
+    if has_links and any(len(table.candidates(role)) > 1 for role in ("latitude", "x")):
+        return None
+    axes = points.by_header(table)
+    if axes is not None and has_links:
+        advice = f"for those, choose {column_option('from', 'to')}, or else the coordinates"
+        table.origin.warn(f"the rows are taken for stops, and not for links; {advice}")
+    return axes
 
 
 def recognised(table: Table, wanted: Wanted) -> TSP | SteinerTree | None:
     """None if the table holds no costs that can be told. The order is that of the evidence."""
     if isinstance(table, RoutedTable) and wanted.terminals is None and wanted.stops is None:
-        return _of_matrix(table, matrix.Layout(False, None, list(range(len(table.body)))))
+        return of_matrix(table, matrix.Layout(False, None, list(range(len(table.body)))))
     is_network = wanted.terminals is not None or wanted.stops is not None
+    if not is_network and (layout := matrix.beyond_doubt(table)) is not None:
+        return of_matrix(table, layout)
     if is_network or table.is_chosen("from", "to", "cost"):
         links.find(table)
         return _of_links(table, wanted)
-    if (layout := matrix.beyond_doubt(table)) is not None:
-        return _of_matrix(table, layout)
-    if (axes := points.by_header(table)) is not None:
+    if (axes := axes_by_header(table)) is not None:
         return of_points(table, axes)
     if table.find_header("from", "to"):
         return _of_links(table, wanted)
     table.drop_title()
     if (layout := matrix.find(table)) is not None:
-        return _of_matrix(table, layout)
+        return of_matrix(table, layout)
     if table.has_header is not True and links.by_shape(table, numbered=False):
         return _of_links(table, wanted)
     axes = points.by_pairs(table) or (None if table.has_header else points.by_shape(table))

@@ -10,6 +10,7 @@ from .._input.log import Log
 from .._input.tables import links, numbers
 from .._input.tables.grid import as_text
 from .._input.tables.table import Table
+from .._input.texts import counted
 from . import durations, problems
 
 #: What a probe writes in place of a latency.
@@ -146,6 +147,7 @@ def read(table: Table, timing: Timing) -> Sheet:
         costs, unit = _from_costs(table, timing)
         column, measure = table.column("cost"), "costs"
     log = Log._of(*links.ends(table), costs)
-    rows = f"{len(log):,} rows between {len(log.labels):,} places, {links.said(table)}"
+    places = counted(len(log.labels), "place")
+    rows = f"{counted(len(log), 'row')} between {places}, {links.said(table)}"
     measure += f" from {table.title(column)}" + (f", kept in {unit}" if unit else "")
     return Sheet(log, unit, problems.said(table, rows, measure))

@@ -10,7 +10,9 @@ from .._input import naming
 from .._input.naming import Labels
 from .._input.tables import headings, matrix, names, numbers, points
 from .._input.tables.choices import column_option, option
+from .._input.tables.grid import Grid
 from .._input.tables.table import Table
+from .._input.texts import counted
 from .._problems import TSP, SteinerTree
 from .._problems.hints import Map
 from . import problems
@@ -57,8 +59,12 @@ def _names_alone(table: Table) -> TSP:
     is_numeric = not table.header.cells and sum(map(numbers.is_number, table.body.row(-1))) > 3
     if is_numeric and not any(map(headings.is_heading, table.body.row(0))):
         raise problems.unrecognised(table)
+    if (body := table.body).style.delimiter == " " and not table.header.cells:
+        # Addresses can end in two numbers, as rows of points do.
+        rows = ((body.line(row), [" ".join(body.row(row))]) for row in range(len(body)))
+        table.body = Grid.of_rows(table.origin, rows, body.style)
     _find_header(table)
-    if not any(table.header.cells):
+    if len(table.header.cells) == 1 or not any(table.header.cells):
         table.fix("name", 0)
     if len(measured := _measured_columns(table)) > 1:
         table.origin.warn(
@@ -66,7 +72,7 @@ def _names_alone(table: Table) -> TSP:
             f"coordinates, say so with {column_option('latitude', 'longitude')}, or with x and y"
         )
     named = names.of(table)
-    stops = f"{len(table.body):,} stops, {named.said}"
+    stops = f"{counted(len(table.body), 'stop')}, {named.said}"
     if not any(table.header.cells):
         stops += f", with no header; if the first is one, give {option('header', True)}"
     reading = problems.said(table, stops, "no coordinates or costs")
@@ -92,8 +98,12 @@ def _without_map(table: Table, axes: points.Axes) -> bool:
 def read_first(table: Table) -> tuple[TSP, Notes]:
     """The stops of a new study, with any costs that their table gives."""
     everything, axes = table.body.copy(), None
-    if not table.is_chosen("from", "to", "cost") and matrix.beyond_doubt(table) is None:
-        axes = points.by_header(table) or points.by_pairs(table)
+    if (layout := matrix.beyond_doubt(table)) is not None:
+        return problems.of_matrix(table, layout), {}
+    if not table.is_chosen("from", "to", "cost"):
+        axes = problems.axes_by_header(table)
+        if axes is None and not table.find_header("from", "to"):
+            axes = points.by_pairs(table)
     problem: TSP | SteinerTree | None = None
     if axes is not None:
         problem = None if _without_map(table, axes) else problems.of_points(table, axes)

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._input.arrays import Floats, Integers
 from .._input.tables import numbers
+from .._input.texts import counted
 from .._problems import SteinerTree
 from .problems import ways
 from .text import Text
@@ -47,7 +48,8 @@ def network(
     problem = SteinerTree(
         edges, costs, root=root, terminals=terminals, directed=directed, labels=range(1, nodes + 1)
     )
-    size = f"{len(problem.terminals):,} terminals among {nodes:,} nodes, on {len(edges):,} links"
+    size = f"{counted(len(problem.terminals), 'terminal')} among {counted(nodes, 'node')}"
+    size += f", on {counted(len(edges), 'link')}"
     return problem._with(_reading=f"{size} in {kind}'s format; root {root + 1}; {ways(directed)}")
 
 

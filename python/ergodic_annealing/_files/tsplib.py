@@ -8,6 +8,7 @@ import numpy as np
 from .._input import limits
 from .._input.arrays import Floats, Integers, frozen
 from .._input.tables import numbers
+from .._input.texts import counted
 from .._problems import TSP
 from .problems import ways
 from .text import Text
@@ -183,7 +184,7 @@ def read_problem(text: Text) -> TSP:
     problem = _problem(file, formula, line)
     unit = {"GEO": ", in km", "GEOM": ", in metres"}.get(formula, "")
     return problem._with(
-        _reading=f"{problem.n:,} stops in TSPLIB's format; {formula} costs{unit}; "
+        _reading=f"{counted(problem.n, 'stop')} in TSPLIB's format; {formula} costs{unit}; "
         + ways(not problem.symmetric)
     )
 

@@ -23,7 +23,7 @@ _PATTERNS = {
     "latlon": r"(\w+ )?(lat|latitude) ?(lon|lng|long|longitude)",
     "lonlat": r"(\w+ )?(lon|lng|long|longitude) ?(lat|latitude)",
     "xy": r"x ?y",
-    "position": r"((gps|geo|map) ?)?(coordinates?|coords?|location)|gps",
+    "pair": r"((gps|geo|map) ?)?(coordinates?|coords?)|(gps|geo) ?(location|position)|gps",
     "name": r"(\w+ )?(name|label)",
     "place": r"stop|city|place|site|town|location|customer|address|station|node",
     "id": r"(\w+ ?)?id",

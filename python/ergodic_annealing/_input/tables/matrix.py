@@ -58,9 +58,12 @@ def _is_other(table: Table, column: int, heading: str) -> bool:
 
 def _is_total(table: Table, label: str) -> bool:
     """Whether the last row, which has this label, holds totals."""
-    if headings.find([label], "total"):
+    is_named = bool(headings.find([label], "total"))
+    if is_named and label not in table.body.row(0):
         return True
-    return not is_text(label) and len(table.body) > 3 and all(table.sums_above() or [False])
+    # Total sells petrol too.
+    could_be = is_named or (not is_text(label) and len(table.body) > 3)
+    return could_be and all(table.sums_above() or [False])
 
 
 def _by_labels(table: Table) -> Layout | None:
@@ -69,7 +72,7 @@ def _by_labels(table: Table) -> Layout | None:
     if not 1 < len(body) <= len(top) + 2:
         return None
     keys = _keys(top)
-    for side in range(min(_MOST_BEFORE, body.width)):
+    for side in range(min(_MOST_BEFORE, len(top))):
         given = body.cells(side)[1:]
         has_totals = not numbers.is_number(given[-1]) and _is_total(table, given[-1])
         labels = _keys(given[:-1] if has_totals else given)
@@ -100,11 +103,13 @@ def _by_size(table: Table) -> Layout | None:
         table.body.width,
     )
     is_numbering = any(top == [str(first + i) for i in range(len(top))] for first in (0, 1))
+    # A lower triangle may leave out its last cell.
+    is_triangle = width < count and not any(map(numbers.is_number, top[1:]))
     if len(top) == width == count - 1 and (all(map(is_text, top)) or is_numbering):
         layout, is_large = Layout(True, None, list(range(width))), width > 3
     elif width == count + 1 and all(map(is_text, side)):
         layout, is_large = Layout(False, 0, list(range(1, width))), count > 3
-    elif width in (count, count - 1) and not any(map(is_text, top + side)):
+    elif width == count - is_triangle and not any(map(is_text, top + side)):
         layout, is_large = Layout(False, None, list(range(count))), width == count > 3
     else:
         return None
@@ -155,8 +160,20 @@ def _explain_labels(table: Table) -> None:
 
 def beyond_doubt(table: Table) -> Layout | None:
     """One that is labelled both ways, whose stops may even be called x and y, or u and v."""
-    layout = None if table.is_chosen() else _by_labels(table)
-    return layout if layout is not None and _has_free_diagonal(table, layout) else None
+    is_asked = table.is_chosen("cost") and not table.is_chosen("from", "to")
+    layout = _by_labels(table) if is_asked or not table.is_chosen() else None
+    if layout is None or not _has_free_diagonal(table, layout):
+        return None
+    top = table.body.row(0)
+    others = [top[column] for column in set(range(len(top))) - set(layout.columns)]
+    if is_asked or not headings.names_ends_or_axes(others):
+        return layout
+    first = top[min(layout.columns)][:40]
+    table.origin.warn(
+        "the coordinates are read, and not the matrix beside them; for that, name its first "
+        f"column, {first!r}, with {column_option('cost')}, or else choose the coordinates"
+    )
+    return None
 
 
 def find(table: Table) -> Layout | None:

@@ -78,7 +78,8 @@ def by_pairs(table: Table) -> Axes | None:
     rows = table.top()
     for column in range(min(table.body.width, 50)):
         filled = [row[column] for row in rows if len(row) > column and row[column]]
-        pairs = [found for cell in filled if (found := _pair_in(cell, is_sure=False))]
+        is_sure = bool(headings.find(table.header.cells[column : column + 1] or filled[:1], "pair"))
+        pairs = [found for cell in filled if (found := _pair_in(cell, is_sure))]
         if pairs and len(pairs) >= max(len(filled) - 1, 1) and (len(pairs) > 1 or len(rows) < 3):
             break
     else:
@@ -87,14 +88,14 @@ def by_pairs(table: Table) -> Axes | None:
         table.drop_title()
         first = "".join(table.body.row(0)[column : column + 1])
         if table.has_header is None:
-            table.has_header = bool(first) and not _pair_in(first, is_sure=False)
+            table.has_header = bool(first) and not _pair_in(first, is_sure)
         table.settle_header()
     sizes = np.abs([[float(found[2]), float(found[4])] for found in pairs]).max(axis=0)
     if sizes.max() > 360 or sizes.min() > 90:
         return Axes([column], False, "xy")
     if pairs[0][1] or sizes[0] > 90:
         return Axes([column], True, "lonlat")
-    is_usual = headings.find(table.header.cells[column : column + 1], "position")
+    is_usual = is_sure or headings.plain(table.header.cells[column]) == "location"
     # JSON's own order is the other one.
     if not is_usual or pairs[0][0].startswith("["):
         table.origin.warn(
@@ -215,15 +216,19 @@ def doubt_the_plane(table: Table, axes: Axes, points: Floats) -> None:
     """For coordinates that nobody has called x and y, or that look like one region's degrees."""
     if axes.geographic or table.is_chosen(*_PLANE, "xy"):
         return
-    is_fine = points.shape[1] == 2 and len(points) > 2 and (np.round(points, 1) != points).any()
-    sizes = np.abs(points).max(axis=0)
-    is_region = sizes.min() <= 90 and 3 * np.ptp(points, axis=0).max() < sizes.max() <= 180
     names = [table.header.cells[column] for column in axes.columns]
     is_named = all(map(headings.find, ([name] for name in names), (*_PLANE, "z")))
     is_bare = all(re.fullmatch(r"(column_)?\d*", name) for name in names)
     is_whole = (np.round(points) == points).all(axis=0)
-    is_mixed = not is_named and len(names) > 2 and (not is_bare or is_whole.any() > is_whole.all())
-    if is_mixed or (is_fine and is_region and sizes.max() > 5):
+    if len(names) > 2:
+        is_doubtful = not is_named and (not is_bare or is_whole.any() > is_whole.all())
+    else:
+        sizes = np.abs(points).max(axis=0)
+        is_region = len(points) > 2 and 3 * np.ptp(points, axis=0).max() < sizes.max()
+        is_fine = (np.round(points, 1) != points).any() if is_named else not is_whole.all()
+        could_be = is_fine and sizes.min() <= 90 and 5 < sizes.max() <= 180
+        is_doubtful = could_be and (is_region or not (is_named or is_bare))
+    if is_doubtful:
         titles = ", ".join(map(table.title, axes.columns[:12]))
         table.origin.warn(
             f"distances are straight lines in the plain coordinates {titles}; if those are "

@@ -56,7 +56,7 @@ def _of_nested(origin: Origin, data: Mapping[Any, Mapping[Any, Any]], keeps_labe
     """A matrix by names, columns by row, or records by name."""
     inner = list(dict.fromkeys(key for row in data.values() for key in row))
     is_matrix = not data.keys().isdisjoint(inner)
-    if not is_matrix and _names_roles(list(data)):
+    if not is_matrix and _names_roles(list(data)) and not headings.names_ends_or_axes(inner):
         _check_density(len(data) * len(inner), sum(map(len, data.values())))
         rows = [[key, *(column.get(key) for column in data.values())] for key in inner]
         is_numbering = all(str(key).isdigit() for key in inner)
@@ -101,6 +101,21 @@ def _inner_table(origin: Origin, data: Mapping[Any, Any], sheet: str | None) -> 
     return data[keys[0]]
 
 
+def _with_names(rows: Any, data: Mapping[Any, Any]) -> Any:
+    """A square table, labelled by the one list of as many texts that lies beside it."""
+    if not isinstance(rows, list) or not all(
+        isinstance(r, list) and len(r) == len(rows) for r in rows
+    ):
+        return rows
+    lists = [
+        value for value in data.values() if isinstance(value, list) and len(value) == len(rows)
+    ]
+    names = [value for value in lists if all(isinstance(name, str) for name in value)]
+    if len(names) != 1:
+        return rows
+    return [["", *names[0]], *([name, *row] for name, row in zip(names[0], rows, strict=True))]
+
+
 def grid(
     origin: Origin, data: Any, sheet: str | None = None, *, keeps_labels: bool, depth: int = 0
 ) -> Grid:
@@ -124,6 +139,7 @@ def grid(
             origin, ["", *header] if index else header, named if index else rows, keeps_labels
         )
     if (inner := _inner_table(origin, data, sheet)) is not None:
+        inner = _with_names(inner, data)
         return grid(origin, inner, sheet, keeps_labels=keeps_labels, depth=depth + 1)
     if all(isinstance(value, Mapping) for value in data.values()):
         return _of_nested(origin, data, keeps_labels)

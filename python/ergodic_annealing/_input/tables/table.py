@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import arrays
 from ..arrays import Floats
+from ..texts import counted
 from . import cells, headings, numbers
 from .choices import Choices, column_option, option
 from .grid import Grid, Row
@@ -225,7 +226,7 @@ class Table:
             return found
         contents: dict[tuple[str, ...], int] = {}
         for column in found:
-            contents.setdefault(tuple(self.body.cells(column)), column)
+            contents.setdefault(tuple(map(_unpadded, self.body.cells(column))), column)
         filled = [column for content, column in contents.items() if any(content)]
         return filled or found[:1]
 
@@ -265,7 +266,7 @@ class Table:
             cause = f"{what} is missing{'' if is_missing.all() else advice}"
             raise self.origin.error(cause, self.body.line(is_missing.argmax()))
         if count := int(is_missing.sum()):
-            self.origin.remarks.append(f"{count:,} incomplete row{'s' * (count > 1)} left out")
+            self.origin.remarks.append(f"{counted(count, 'incomplete row')} left out")
             self.body.keep(~is_missing)
         return ~is_missing
 
@@ -284,6 +285,11 @@ class Table:
         return numbers.parse(
             self.origin, found, lines, what, mark=self.choices.decimal, likely=likely, **allowed
         )
+
+
+def _unpadded(cell: str) -> str:
+    is_padded = cell.endswith("0") and "." in cell and numbers.is_number(cell)
+    return (cell.rstrip("0").rstrip(".") or "0") if is_padded else cell
 
 
 def _leniently(cell: str) -> float:

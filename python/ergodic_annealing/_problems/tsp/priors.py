@@ -11,7 +11,7 @@ from ... import _core, _specs
 from ..._input import arrays, features, naming
 from ..._input.arrays import Integers
 from ..._input.naming import Labels
-from ..._input.tables import headings
+from ..._input.tables import frames, headings
 from ..hints import Hints, Map
 
 if TYPE_CHECKING:
@@ -52,6 +52,17 @@ def recognised(problem: TSP, hints: Hints) -> Hints:
     ids = np.flatnonzero(~np.isnan(hints.guesses))
     distances = _core.distances(metric, _specs.nodes(np.column_stack(np.divmod(ids, problem.n))))
     return Hints(map=places) if np.allclose(distances, hints.guesses[ids], atol=0) else hints
+
+
+def aligned(own: Labels, values: Any, name: str) -> Any:
+    """A frame's values in the order of these labels."""
+    if not arrays.is_frame(values):
+        return values
+    matrix, labels = frames.square(values, name)
+    if labels is None or own == range(len(own)):
+        return matrix
+    order = naming.look_up(own, labels, f"{name} lacks a city:")
+    return matrix[np.ix_(order, order)]
 
 
 def feature_columns(problem: TSP, table: Any) -> dict[str, NDArray[Any]]:

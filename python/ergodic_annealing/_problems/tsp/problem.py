@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _core, _specs
-from ..._input import arrays, checks, graphs, limits, naming
+from ..._input import checks, graphs, limits, naming
 from ..._input.arrays import Floats, Integers, frozen
 from ..._input.log import Log
 from ..._input.naming import Labels
-from ..._input.tables import frames
 from ..._running import results
 from ..._running.results import Result
 from ..._running.run import Run
 from ..._specs import Parts
 from ..base import BuiltIn
-from ..hints import Hints, Stored, packed, unpacked
+from ..hints import Hints, Stored
 from ..kind import Chain, Search
-from . import inputs, picture, priors, roads
+from . import inputs, picture, priors, roads, stored_form
 from .catalogue import StopCatalogue
 from .tour import Tour
 
@@ -100,20 +99,6 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         return problem._with(_kind=metric, _points=frozen(points), _geographic=geographic)
 
     @classmethod
-    def _on_links(
-        cls, labels: Labels, edges: Integers, costs: Floats, directed: bool, stops: Any, ends: Any
-    ) -> TSP:
-        """`ends` are `closed`, `first` and `last`."""
-        if stops is None:
-            limits.check(len(labels), limits.MATRIX_CITIES, f"nodes ({roads.ADVICE})")
-            matrix = inputs.dense(len(labels), edges, costs, directed)
-            return cls._of_matrix(matrix, labels)._with(_is_graph=True)._with_ends(*ends)
-        graph = roads.Roads(labels, edges, costs, directed, stops, ends[1:])
-        names = graph.stop_labels()
-        matrix = graph.matrix(cls.unknown(len(names), labels=names)._with_ends(*ends).closed)
-        return cls._of_matrix(matrix, names)._with(_roads=graph)._with_ends(*ends)
-
-    @classmethod
     def unknown(
         cls,
         n: int,
@@ -173,8 +158,8 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         `paths` gives the way. The stops, `first` and `last` are nodes of the graph.
         """
         labels, edges, costs = graphs.unpack(graph, weight)
-        return cls._on_links(
-            labels, edges, costs, graph.is_directed(), stops, (closed, first, last)
+        return roads.tour_on(
+            cls, labels, edges, costs, graph.is_directed(), stops, (closed, first, last)
         )
 
     def paths(self, solution: Any) -> list[list[Hashable]]:
@@ -298,13 +283,7 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         return (roads if self._missing is None else roads & ~self._missing).ravel()
 
     def _aligned(self, values: Any, name: str) -> Any:
-        if not arrays.is_frame(values):
-            return values
-        frame, labels = frames.square(values, name)
-        if labels is None or self._labels == range(self.n):
-            return frame
-        order = naming.look_up(self._labels, labels, f"{name} lacks a city:")
-        return frame[np.ix_(order, order)]
+        return priors.aligned(self._labels, values, name)
 
     def _merged(self, values: Floats) -> Floats:
         return (values + values.T) / 2 if self.symmetric else values
@@ -423,28 +402,11 @@ class TSP(BuiltIn[Tour], stored_as="tsp"):
         return priors.feature_columns(self, table)
 
     def _stored(self) -> Stored:
-        fields = {"geographic": self._geographic, "home": self._home, **asdict(self._route)}
-        tables = {"points": (self._points, "<f8"), "missing": (self._missing, "u1")}
-        return fields, {
-            name: packed(a, kind) for name, (a, kind) in tables.items() if a is not None
-        }
+        return stored_form.of(self)
 
     @classmethod
     def _restored(cls, stored: Stored, labels: Labels) -> TSP:
-        fields, blobs = stored
-        ends = {name: fields[name] for name in ("closed", "first", "last")}
-        if fields.get("home") is not None:
-            ends["first"] = ends["last"] = fields["home"]
-        problem, n = (
-            TSP.unknown(len(labels), fields["symmetric"], labels=labels, **ends),
-            len(labels),
-        )
-        problem._geographic = fields["geographic"]
-        if "points" in blobs:
-            problem._points = frozen(unpacked(blobs["points"], "<f8").reshape(n, -1))
-        if "missing" in blobs:
-            problem._missing = frozen(unpacked(blobs["missing"], "u1").reshape(n, n) > 0)
-        return problem
+        return stored_form.restored(TSP, stored, labels)
 
     def _draw(self, solution: Any, ax: Callable[[], Axes]) -> Axes:
         return picture.draw(self, self._parts(solution, self._is_known()), ax())

@@ -1,7 +1,10 @@
 """A road graph between stops: the shortest way from each to each, through any other nodes."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +12,10 @@ from ... import _core, _specs
 from ..._input import arrays, limits, naming
 from ..._input.arrays import Floats, Integers, frozen
 from ..._input.naming import Labels
+from . import inputs
+
+if TYPE_CHECKING:
+    from .problem import TSP
 
 #: What makes a tour of a graph pass through nodes as it needs to.
 ADVICE = (
@@ -86,3 +93,25 @@ class Roads(arrays.Unpickled):
         graph = self._graph()
         found = (graph.path(tail, head) for tail, head in self._stops[legs].tolist())
         return [[self._labels[node] for node in path] for path in found]
+
+
+def tour_on(
+    kind: type[TSP],
+    labels: Labels,
+    edges: Integers,
+    costs: Floats,
+    directed: bool,
+    stops: Any,
+    ends: Any,
+) -> TSP:
+    """Along the links themselves, without `stops`. `ends` are `closed`, `first` and `last`."""
+    if stops is None:
+        if len(labels) > limits.MATRIX_CITIES:
+            limit = f"more than the limit of {limits.MATRIX_CITIES:,} for a tour of them all"
+            raise ValueError(f"{len(labels):,} nodes is {limit}; {ADVICE}")
+        matrix = inputs.dense(len(labels), edges, costs, directed)
+        return kind._of_matrix(matrix, labels)._with(_is_graph=True)._with_ends(*ends)
+    graph = Roads(labels, edges, costs, directed, stops, ends[1:])
+    names = graph.stop_labels()
+    matrix = graph.matrix(kind.unknown(len(names), labels=names)._with_ends(*ends).closed)
+    return kind._of_matrix(matrix, names)._with(_roads=graph)._with_ends(*ends)
