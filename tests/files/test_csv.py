@@ -151,6 +151,11 @@ def test_errors_name_the_file_the_line_and_the_cause(saved, text, message):
         ea.read(saved(text))
 
 
+def test_a_row_that_runs_on_is_refused(saved):
+    with pytest.raises(ValueError, match="line 3: 20002 cells, but the header has 3"):
+        ea.read(saved("from;to;cost\na;b;1\nb;c" + ";c;08" * 10_000))
+
+
 def written_labels(path, labels):
     ea.write(path, ea.solve(ea.TSP(np.ones((len(labels),) * 2), labels=labels)).solution)
     with path.open(encoding="utf-8-sig", newline="") as file:

@@ -95,7 +95,8 @@ class Table:
             if all(self._candidates(row, role) for role in roles):
                 self.take_header(index)
                 return True
-            if index and all(sum(map(numbers.is_number, r)) > 1 for r in (row, rows[index - 1])):
+            starts = row[:TOP], rows[index - 1][:TOP]
+            if index and all(sum(map(numbers.is_number, start)) > 1 for start in starts):
                 break
         return False
 
