@@ -8,7 +8,6 @@ import numpy as np
 from .._input.arrays import Floats
 from .._input.log import Log
 from .._input.tables import links, numbers
-from .._input.tables.grid import as_text
 from .._input.tables.table import Table
 from .._input.texts import counted
 from . import durations, problems
@@ -109,16 +108,16 @@ def _from_costs(table: Table, timing: Timing) -> tuple[Floats, str | None]:
     cells, own = table.body.values(column), durations.unit_of_column(table.header.cells[column])
     seconds, unit = np.full(len(cells), np.nan), timing.unit or own
     failures = []
-    for row, value in enumerate(cells):
-        cell = "" if isinstance(value, int | float) else as_text(value)
-        if cell and (":" in cell or not cell[-1].isdigit()):
-            with table.origin.blamed(table.body.line(row)):
-                found = durations.duration(cell, timing.form)
-            if found is not None:
-                seconds[row], cells[row] = found, ""
-            elif cell.lower().rstrip(".") in _FAILURES:
-                failures.append(row)
-                cells[row] = ""
+    for row, cell in enumerate(cells):
+        if not isinstance(cell, str) or not cell or (cell[-1].isdigit() and ":" not in cell):
+            continue
+        with table.origin.blamed(table.body.line(row)):
+            found = durations.duration(cell, timing.form)
+        if found is not None:
+            seconds[row], cells[row] = found, ""
+        elif cell.lower().strip(". ") in _FAILURES:
+            failures.append(row)
+            cells[row] = ""
     if failures:
         count = f"{len(failures):,} cells such as this" if len(failures) > 1 else "this cell"
         table.origin.warn(
@@ -138,10 +137,10 @@ def read(table: Table, timing: Timing) -> Sheet:
     links.find(table)
     links.drop_nameless(table)
     arrivals = _filled(table, "arrival")
-    has_costs = any(column not in arrivals for column in _filled(table, "cost"))
+    is_clock = bool(arrivals) and set(_filled(table, "cost")) <= set(arrivals)
     unit: str | None = timing.unit or "minutes"
-    if (arrivals and not has_costs) or timing.form == "clock":
-        column = arrivals[0] if arrivals and not has_costs else table.column("cost")
+    if is_clock or timing.form == "clock":
+        column = arrivals[0] if is_clock else table.column("cost")
         costs, measure = _from_clock(table, column, timing), "times of arrival"
     else:
         costs, unit = _from_costs(table, timing)

@@ -56,14 +56,14 @@ def places_of(labels: Labels) -> dict[Hashable, int]:
 
 def encode(names: Iterable[Hashable]) -> tuple[Integers, Labels]:
     """Number names in order of appearance. Returns each one's number, and the distinct names."""
-    places: dict[Hashable, int] = {}
+    given = names if isinstance(names, list) else list(names)
     try:
-        numbered = [places.setdefault(name, len(places)) for name in names]
+        places = {name: place for place, name in enumerate(dict.fromkeys(given))}
     except TypeError as error:
         raise TypeError(f"labels must be hashable: {error}") from None
     if any(map(arrays.is_missing, places)):
         raise ValueError(_MISSING)
-    return np.array(numbered, dtype=np.int64), tuple(places)
+    return np.fromiter(map(places.__getitem__, given), np.int64, len(given)), tuple(places)
 
 
 def finder(labels: Labels) -> Callable[[Any], int | None]:

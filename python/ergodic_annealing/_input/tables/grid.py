@@ -12,6 +12,8 @@ from .. import arrays, limits
 from ..arrays import Integers
 from .origin import Origin
 
+_BATCH = 50_000
+
 
 class Row(NamedTuple):
     line: int
@@ -42,6 +44,13 @@ def as_text(value: Any) -> str:
     return str(int(value) if is_whole else value)
 
 
+def _packed(cells: list[Any], style: Style) -> NDArray[Any]:
+    """Equal texts become one object, since a long log repeats a few names."""
+    shared: dict[str, str] = {}
+    found = map(shared.setdefault, cells, cells) if style.delimiter else cells
+    return np.fromiter(found, object, len(cells))
+
+
 class Grid:
     """All cells lie in one flat array, so that neither short rows nor the collector cost much."""
 
@@ -62,20 +71,22 @@ class Grid:
         cls, origin: Origin, rows: Iterable[tuple[int, Sequence[Any]]], style: Style
     ) -> "Grid":
         """From rows and their lines. Empty rows go, and so do empty cells at a row's end."""
-        flat: list[Any] = []
+        pieces, count = [], 0
+        batch: list[Any] = []
         widths, lines = array("q"), array("q")
         for line, row in rows:
             width = len(row)
             while width and isinstance(row[width - 1], str) and not row[width - 1]:
                 width -= 1
             if width:
-                flat += row[:width]
+                batch += row[:width]
                 widths.append(width)
                 lines.append(line)
-                if len(flat) > limits.CELLS:
-                    raise origin.error(f"more cells than the limit of {limits.CELLS:,}", line)
-        flat.append("")
-        cells = np.fromiter(flat, object, len(flat))
+            if len(batch) > _BATCH:
+                limits.check(count := count + len(batch), limits.CELLS, "cells")
+                pieces.append(_packed(batch, style))
+                batch = []
+        cells = np.concatenate([*pieces, _packed([*batch, ""], style)])
         return cls(origin, cells, np.array(widths, np.int64), np.array(lines, np.int64), style)
 
     def __len__(self) -> int:
@@ -123,4 +134,4 @@ class Grid:
         return found if self.style.delimiter else list(map(as_text, found))
 
     def is_blank(self, column: int) -> NDArray[np.bool_]:
-        return np.array([cell == "" for cell in self.cells(column)], bool)
+        return ~np.fromiter(map(bool, self.cells(column)), bool, len(self))
