@@ -14,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ergodic_annealing as ea
+from ergodic_annealing._files import workbooks
 from ergodic_annealing._input import limits
 from helpers import best, workbook
 
@@ -301,12 +302,16 @@ ENTITY = '<!DOCTYPE a [<!ENTITY e "Shop">]>'
         (rezipped(lambda xml: ENTITY.encode() + xml), "entities"),
         (rezipped(lambda xml: (ENTITY + xml.decode()).encode("utf-16")), "entities"),
         (rezipped(lambda xml: xml.replace(b"<sheetData>", b"<a>" * 100)), "nested deeper"),
+        (rezipped(lambda xml: xml.replace(b"</row>", b"<c/>" * 999 + b"</row>")), "cells"),
+        (rezipped(lambda xml: xml.replace(b'r="4"', b'r="99999999999"')), "rows is more"),
         (rezipped(lambda xml: xml + b" " * 10**6), "once unpacked"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "workbook",
 )
 def test_limits_and_faults(saved, monkeypatch, content, message):
     monkeypatch.setattr(limits, "DOCUMENT_BYTES", 10**6)
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 1000)
+    monkeypatch.setattr(workbooks, "_MOST_ROWS", 1000)
     with pytest.raises(ValueError, match=f"input.*{message}"):
         ea.read(saved(content, "input"))
 

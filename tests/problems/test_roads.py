@@ -72,5 +72,8 @@ def test_an_edge_list_in_a_file(cli, saved):
     answer = json.loads(cli("solve input.csv --stops stops.csv --paths --json"))
     assert (answer["value"], answer["paths"][0]) == (8, ["Depot", "j", "Quay"])
     assert json.loads(cli("solve input.csv --stops all --json"))["value"] == 112
+    saved("Filiale\nDepot\nMill\n", "other.csv")
+    for option in "--header", "--column name=Filiale":
+        assert json.loads(cli(f"solve input.csv --stops other.csv {option} --json"))["value"] == 6
     cli("study create s.db --stops stops.csv --network input.csv")
     assert cli("study ask s.db") == "from,to,cost\nDepot,Quay,\nQuay,Depot,\n"

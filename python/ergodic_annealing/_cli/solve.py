@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -44,21 +45,23 @@ def add_commands(commands: options.Commands) -> None:
     options.add_reading(parser)
 
 
-def _stops(words: list[str] | None, encoding: str | None) -> Any:
+def _stops(words: list[str] | None, choices: Choices) -> Any:
     if words is None or len(words) > 1:
         return words
     if not os.path.isfile(words[0]):
         return "all" if words == ["all"] else words
-    table = sources.table(words[0], Choices(encoding=encoding))
+    columns = {role: name for role, name in (choices.columns or {}).items() if role == "name"}
+    table = sources.table(words[0], replace(choices, columns=columns))
     with table.origin.blamed():
         return stop_lists.read_todays(table, (), {}).labels
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    choices = (
-        options.network(arguments) | options.ends(arguments) | vars(options.reading(arguments))
+    choices, shape = (
+        options.reading(arguments),
+        options.network(arguments) | options.ends(arguments),
     )
-    problem = read(arguments.file, **choices, stops=_stops(arguments.stops, arguments.encoding))
+    problem = read(arguments.file, **shape, **vars(choices), stops=_stops(arguments.stops, choices))
     if arguments.paths and not isinstance(problem, TSP):
         raise ValueError("--paths is for tours, and this is a network")
     output.check(arguments, problem, arguments.file)

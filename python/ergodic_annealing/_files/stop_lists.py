@@ -26,6 +26,8 @@ class StopList(NamedTuple):
     #: A stop that was given no coordinates is at NaN.
     places: Map | None
     notes: Notes
+    #: What was understood, in a line.
+    reading: str
 
 
 def _find_header(table: Table) -> None:
@@ -181,11 +183,11 @@ def read_todays(table: Table, known: Labels, notes: Notes) -> StopList:
     named = table.candidates("name")
     column = max(range(len(shares)), key=lambda c: (shares[c], c in named))
     if shares[column] >= 0.5 and not table.is_chosen("name"):
-        labels = table.labels(column)
+        labels, said = table.labels(column), f"named by {table.title(column)}"
+    elif (own := names.of(table, taken)).labels is not None:
+        labels, said = own.labels, own.said
     else:
-        labels = names.of(table, taken).labels or []
-        if not labels:
-            raise table.lacks("name")
+        raise table.lacks("name")
     labels = [aliases.get(str(label), label) for label in labels]
     twins = {str(stop).removesuffix(" (2)") for stop in notes if str(stop).endswith(" (2)")}
     seen = set()
@@ -207,4 +209,6 @@ def read_todays(table: Table, known: Labels, notes: Notes) -> StopList:
         label: {name: cell for name, cell in cells.items() if cell or name not in kept}
         for label, cells in notes_of(table, labels).items()
     }
-    return StopList(labels, places, todays)
+    located = "with no coordinates" if axes is None or places is None else axes.said(table)
+    reading = problems.said(table, f"{counted(len(labels), 'stop')}, {said}, {located}")
+    return StopList(labels, places, todays, reading)

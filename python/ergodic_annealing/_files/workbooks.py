@@ -72,6 +72,8 @@ def _inspect(data: bytes) -> bool:
         has_gaps = False
         for entry in archive.infolist():
             part = archive.read(entry)
+            cells = sum(map(part.count, (b"<c ", b"<c>", b"<c/")))
+            limits.check(cells, limits.WORKBOOK_CELLS, "cells")
             # The library follows references, so a part may be XML under any name.
             markup.check(part)
             has_gaps |= bool(re.search(rb"</f><v ?(/>|></v>)|</f></c>", part))

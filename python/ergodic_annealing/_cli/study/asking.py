@@ -44,6 +44,8 @@ def _today(learner: Learner[Any], arguments: argparse.Namespace) -> tuple[Any, s
                 for name in stops.labels
             ]
             problem = catalogue.with_stops(labels, stops.places)
+        # The standard output may be the sheet.
+        print(texts.printable(f"Read {arguments.stops}: {stops.reading}."), file=sys.stderr)
         for name in (name for name in labels if find(name) is None):
             if (near := naming.near_match(name, catalogue.labels, 0.9)) is not None:
                 warnings.warn(
