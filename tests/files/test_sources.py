@@ -95,6 +95,20 @@ def test_two_shops_and_a_depot(saved, content):
     assert best(problem) == pytest.approx(379.64, abs=0.005)
 
 
+def test_a_gpx_file_with_waypoints_and_a_route(saved):
+    route = '<rte><rtept lat="0" lon="0"/><rtept lat="0" lon="1"/></rte></gpx>'
+    path = saved(gpx(SHOPS[1:]).replace("</gpx>", route))
+    with pytest.warns(UserWarning, match="--sheet route"):
+        assert ea.read(path).n == 3
+    assert ea.read(path, sheet="route").coordinates.tolist() == [[0, 0], [0, 1]]
+
+
+def test_projected_geojson_is_a_plane():
+    system = {"properties": {"name": "urn:ogc:def:crs:EPSG::25832"}}
+    data = json.loads(geojson([("a", 0, 0), ("b", 3, 4)])) | {"crs": system}
+    assert ea.read(data).costs[0, 1] == 5
+
+
 def test_geom_is_in_whole_metres(saved):
     text = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEOM\nNODE_COORD_SECTION\n1 0 0\n2 0 1\n3 1 1\n"
     assert ea.read(saved(text)).costs[0].tolist() == [0, 111_324, 157_432]
