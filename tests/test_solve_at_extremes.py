@@ -146,17 +146,28 @@ def test_the_papers_chain_says_when_it_cannot_leave_its_start(share, is_confined
         )
 
 
+def dreyfus_wagner(distances, terminals):
+    best = np.full((1 << len(terminals), len(distances)), np.inf)
+    best[1 << np.arange(len(terminals))] = distances[terminals]
+    for chosen in range(3, len(best)):
+        if halves := [half for half in range(1, chosen) if half & chosen == half]:
+            forks = (best[halves] + best[np.bitwise_xor(chosen, halves)]).min(axis=0)
+            best[chosen] = (distances + forks).min(axis=1)
+    return best[-1, 0]
+
+
 def test_a_bound_beside_a_huge_edge_is_the_one_that_was_proved():
     for seed in range(100):
         rng = np.random.default_rng(seed)
         graph = nx.connected_watts_strogatz_graph(30, 4, 0.5, seed=seed)
-        edges, terminals = np.array(graph.edges), rng.choice(30, 10, replace=False)
+        edges, terminals = np.array(graph.edges), rng.choice(30, 8, replace=False)
         costs = rng.random(len(edges))
-        plain = ea.SteinerTree(edges, costs, root=0, terminals=terminals, directed=False)
+        nx.set_edge_attributes(graph, dict(zip(graph.edges, costs, strict=True)), "weight")
+        best = dreyfus_wagner(nx.floyd_warshall_numpy(graph, range(30)), terminals)
         spur = ea.SteinerTree(
             [*edges, (0, 30)], [*costs, 1e12], root=0, terminals=[*terminals, 30], directed=False
         )
-        result, best = ea.solve(spur, steps=3000, rng=0), ea.solve(plain, steps=3000, rng=0).value
+        result = ea.solve(spur, steps=3000, rng=0)
         assert result.lower_bound - 1e12 <= best + 0.002
         assert result.value - 1e12 == pytest.approx(best, abs=0.002)
 

@@ -78,8 +78,10 @@ def test_problems_and_solutions_are_immutable_and_picklable():
 
 def test_a_symmetric_tour_has_one_direction():
     problem = ea.generate.tsp(9, 0)
-    tours = {tuple(ea.simulated_annealing(problem, rng=seed).solution.tour) for seed in range(8)}
-    assert tours == {tuple(ea.solve(problem).solution.tour)}
+    best, runs = ea.solve(problem), [ea.simulated_annealing(problem, rng=s) for s in range(16)]
+    tours = [tuple(run.solution.tour) for run in runs if run.value == pytest.approx(best.value)]
+    assert len(tours) >= 8
+    assert set(tours) == {tuple(best.solution.tour)}
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,12 @@
 """Whether missing roads keep the paper's chain at the tour that it starts from."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core, _specs
+from ..._input import doubts
 
 #: A chain that keeps more than this share of its first tour's roads has gone nowhere.
 _KEPT = 0.8
@@ -36,8 +36,7 @@ def warn_if_confined(
     plan = _specs.Plan(((steps,), (0.0,)), None, steps, None, False)
     control = _specs.Control(0, None, None)
     if _has_stayed(order, _core.anneal_tours(route, moves, order, roads, plan, control)):
-        warnings.warn(
+        doubts.warn(
             f"so many roads are missing that the paper's move (moves={moves!r}) cannot leave its "
-            "start, so this tour is hardly optimised. Use solve for known costs, or Learner",
-            stacklevel=5,
+            "start, so this tour is hardly optimised. Use solve for known costs, or Learner"
         )
