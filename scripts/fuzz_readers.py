@@ -36,6 +36,8 @@ from ergodic_annealing._input.tables.choices import REPEATS, ROLES, Choices
 PATIENCE = 5
 TABLES = [
     "name,lat,lon/Shop,0,0/Shop,0,1/Depot,1,1",
+    "stop,arrival,left/a,,8:00/b,8:12,8:15/c,8:45,",
+    "node1,node2,time/1,2,3 mins/2,3,0:04:00/3,1,5 min",
     "Address,Stop,x,y,z/1 Weir,a,0.5,0,1/2 Yard,b,3,4,1/3 Dock,c,7,4,2",
     "1,0,0/2,3,0/3,3,4/4,0,4",
     "name,location/a,48.1 11.5/b,48.2 11.6/c,POINT (1 2)",
@@ -57,6 +59,8 @@ DOCUMENTS = [
     {"columns": ["x", "y"], "index": [0, 1], "data": [[0, 0], [3, 4]]},
     {"stops": {"x": {"0": 1, "1": 2}, "y": {"0": 3, "1": 4}}},
     {"a": [0, 0], "b": [3, 4]},
+    {"origin_addresses": ["a", "b"], "rows": [{"elements": [{"duration": {"value": 1}}] * 2}] * 2},
+    {"directed": False, "nodes": [{"id": 1}], "links": [{"source": 1, "target": 2, "weight": 3}]},
     {"features": [{"properties": {"name": "a"}, "geometry": POINT}] * 2, "type": "Feature"},
     {"type": "GeometryCollection", "geometries": [POINT], "crs": {"properties": {"name": "1"}}},
 ]

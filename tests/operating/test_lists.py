@@ -22,6 +22,7 @@ def labels():
         "Customers\nAsh\nBirch\nCedar\n",
         "Monday\n\nName\nAsh\nBirch\nCedar\n",
         "Ash\nBirch\nCedar\n",
+        "Ash, Birch, Cedar\n",
         "```text\nAsh\nBirch\nCedar\n```\n",
         "Company,Street\nAsh,1 Weir\nBirch,2 Yard\nCedar,3 Dock\n",
         "Street,Company\n1 Weir,Ash\n2 Yard,Birch\n3 Dock,Cedar\n",

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import islice
 
 from .._input import limits
-from .._input.tables import headings, numbers
+from .._input.tables import headings, links, numbers
 from .._input.tables.choices import ROLES, Choices
 from .._input.tables.grid import Grid, Style
 from .._input.tables.table import TOP
@@ -53,6 +53,12 @@ def _sample(lines: list[str], delimiter: str) -> list[list[str]]:
     return [row[: max(i for i, c in enumerate(row) if c) + 1] for row in islice(rows, 2 * TOP)]
 
 
+def _are_links(rows: list[list[str]]) -> bool:
+    """Whether rows of three words start with two nodes, and are no addresses."""
+    are_triples = all(len(row) == 3 for row in rows)
+    return are_triples and links.are_linked([row[0] for row in rows], [row[1] for row in rows])
+
+
 def _delimiter(lines: list[str]) -> str:
     """A header decides. Otherwise commas come late, since they also mark decimals."""
     if declared := re.fullmatch(r'"?sep=([^\w"])"?', lines[0].strip(" "), re.IGNORECASE):
@@ -68,7 +74,8 @@ def _delimiter(lines: list[str]) -> str:
         split = [row for row in body if len(row) > 1]
         if delimiter == " ":
             # Names hold spaces too.
-            split = [row for row in split if all(map(numbers.is_number, row[-2:]))]
+            figures = 1 if _are_links(rows) else 2
+            split = [row for row in split if all(map(numbers.is_number, row[-figures:]))]
         if split and 2 * len(split) >= len(body):
             return delimiter
     return ","

@@ -154,9 +154,23 @@ def _routed(origin: Origin, data: Mapping[Any, Any], choices: Choices) -> Routed
         for place in sources
     )
     origin.counted = "row"
-    table.measure = f"{measure} ({_MEASURES[measure]}, if from OSRM)"
+    table.measure = f"{measure} ({_MEASURES[measure]}, if from OSRM or Google)"
     table.places = np.array(sources, float)[:, ::-1].copy() if is_located else None
     return table
+
+
+def _of_elements(data: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """Google's distance matrix in the form of OSRM's."""
+    rows = [list(map(_mapped, _listed(_mapped(row).get("elements")))) for row in data["rows"]]
+    tables = {
+        key: [[_mapped(element.get(key[:-1])).get("value") for element in row] for row in rows]
+        for key in _MEASURES
+    }
+    ends = {
+        side: [{"location": address} for address in _listed(data.get(f"{key}_addresses"))]
+        for side, key in (("sources", "origin"), ("destinations", "destination"))
+    }
+    return {key: table for key, table in tables.items() if any(map(any, table))} | ends
 
 
 def table(origin: Origin, data: Any, choices: Choices, *, keeps_labels: bool = False) -> Table:
@@ -166,6 +180,10 @@ def table(origin: Origin, data: Any, choices: Choices, *, keeps_labels: bool = F
     shapes = "FeatureCollection", "Feature", "Point", "MultiPoint", "GeometryCollection"
     if fields.get("type") in (*shapes, "LineString", "Polygon"):
         return _geojson(origin, fields, choices)
+    if "origin_addresses" in fields and _listed(fields.get("rows")):
+        fields = _of_elements(fields)
+    if "nodes" in fields and isinstance(fields.get("directed"), bool) and choices.directed is None:
+        choices = replace(choices, directed=fields["directed"])
     measured = {key: fields[key] for key in _MEASURES if _listed(fields.get(key))}
     if measured and all(isinstance(rows[0], list) for rows in measured.values()):
         others = {key: value for key, value in fields.items() if key not in _MEASURES}

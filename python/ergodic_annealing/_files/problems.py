@@ -130,7 +130,9 @@ def recognised(table: Table, wanted: Wanted) -> TSP | SteinerTree | None:
     if table.has_header is not True and links.by_shape(table, numbered=False):
         return _of_links(table, wanted)
     axes = points.by_pairs(table) or (None if table.has_header else points.by_shape(table))
-    return None if axes is None else of_points(table, axes)
+    if axes is not None:
+        return of_points(table, axes)
+    return _of_links(table, wanted) if links.by_content(table) else None
 
 
 def unrecognised(table: Table) -> ValueError:

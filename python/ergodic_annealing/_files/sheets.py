@@ -7,10 +7,10 @@ import numpy as np
 
 from .._input.arrays import Floats
 from .._input.log import Log
-from .._input.tables import links, numbers
+from .._input.tables import durations, links, numbers
 from .._input.tables.table import Table
 from .._input.texts import counted
-from . import durations, problems
+from . import problems, visits
 
 #: What a probe writes in place of a latency.
 _FAILURES = (
@@ -23,6 +23,7 @@ _FAILURES = (
     "failed",
     "error",
     "*",
+    "?",
 )
 
 
@@ -134,6 +135,7 @@ def _from_costs(table: Table, timing: Timing) -> tuple[Floats, str | None]:
 
 
 def read(table: Table, timing: Timing) -> Sheet:
+    table = visits.as_legs(table) or table
     links.find(table)
     links.drop_nameless(table)
     arrivals = _filled(table, "arrival")

@@ -56,6 +56,10 @@ def _measured_columns(table: Table) -> list[int]:
     return [c for c, cell in enumerate(last) if numbers.is_number(cell) and re.search("[.,]", cell)]
 
 
+def _is_name(cell: str) -> bool:
+    return numbers.is_text(cell) and not headings.is_heading(cell)
+
+
 def _names_alone(table: Table) -> TSP:
     """Cities with unknown costs."""
     is_numeric = not table.header.cells and sum(map(numbers.is_number, table.body.row(-1))) > 3
@@ -64,6 +68,10 @@ def _names_alone(table: Table) -> TSP:
     if (body := table.body).style.delimiter == " " and not table.header.cells:
         # Addresses can end in two numbers, as rows of points do.
         rows = ((body.line(row), [" ".join(body.row(row))]) for row in range(len(body)))
+        table.body = Grid.of_rows(table.origin, rows, body.style)
+    elif len(body) == 1 and not table.header.cells and all(map(_is_name, body.row(0))):
+        # All on one line.
+        rows = ((body.line(0), [name]) for name in body.row(0))
         table.body = Grid.of_rows(table.origin, rows, body.style)
     _find_header(table)
     if len(table.header.cells) == 1 or not any(table.header.cells):

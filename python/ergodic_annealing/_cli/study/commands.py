@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ..._files import durations
+from ..._input.tables import durations
 from .. import options
 from . import asking, creating, reviewing, telling
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._files import durations, problems, read, sheets, sources, stop_lists
+from ..._files import problems, read, sheets, sources, stop_lists
 from ..._files.reading import of_own_format
 from ..._files.text import Text
 from ..._input import doubts, naming
 from ..._input.log import Log
+from ..._input.tables import durations
 from ..._input.tables.choices import Choices
 from ..._learning import Learner
 from ..._operating.desk import keep_notes

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._files import durations, sheets, stop_lists
+from ..._files import sheets, stop_lists
 from ..._input import limits
 from ..._input.log import Log
+from ..._input.tables import durations
 from ..._learning import Learner
 from ..._learning.learner import log_names
 from ..._operating import entries, plausibility

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
-from . import numbers
+from . import numbers, units
 from .choices import Choices, option
 from .grid import as_text
 from .origin import Origin
@@ -21,14 +21,23 @@ def means_blank(no_road: Any) -> bool:
     return no_road is not None and as_text(no_road).lower() in (*numbers.BLANKS, _BLANK)
 
 
+def _parsed(table: Table, found: list[Any]) -> Floats:
+    try:
+        return table.numbers(found, "the cost", blank=True, infinite=True)
+    except ValueError:
+        if (plain := units.dropped(table.origin, found)) is None:
+            raise
+    return table.numbers(plain, "the cost", blank=True, infinite=True)
+
+
 def costs_in(table: Table, found: list[Any]) -> Floats:
     """NaN for an empty cell, and inf for one that holds the user's mark for no road."""
     mark = table.choices.no_road
     if mark is None or means_blank(mark):
-        return table.numbers(found, "the cost", blank=True, infinite=True)
+        return _parsed(table, found)
     text = as_text(mark).casefold()
     found = ["inf" if as_text(cell).casefold() == text else cell for cell in found]
-    costs = table.numbers(found, "the cost", blank=True, infinite=True)
+    costs = _parsed(table, found)
     with contextlib.suppress(ValueError):
         costs[costs == float(text)] = np.inf
     return costs

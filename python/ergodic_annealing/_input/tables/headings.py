@@ -59,6 +59,12 @@ def find(header: Sequence[object], role: str) -> list[int]:
     return [i for i, name in enumerate(header) if role in _roles(str(name)[:_LONGEST])]
 
 
+def are_ends(first: str, second: str) -> bool:
+    """Whether two headings could be those of a link's ends, as node1 and node2 are."""
+    ends = r"node|vertex|city|stop|station|zone|id$"
+    return all(re.search(ends, plain(name).rstrip("12 ")) for name in (first, second))
+
+
 def are_units(row: Sequence[str], numeric: Sequence[bool]) -> bool:
     """Whether a row holds only units. `numeric` says which columns have numbers below it."""
     pairs = [(cell[:_LONGEST], is_numeric) for cell, is_numeric in zip(row, numeric, strict=False)]

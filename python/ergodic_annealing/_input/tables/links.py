@@ -1,5 +1,8 @@
 """Links between named nodes, from a table with a row for each."""
 
+import re
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +10,7 @@ import numpy as np
 from .. import naming
 from ..arrays import Floats, Integers
 from ..naming import Labels
-from . import cells, gaps, numbers
+from . import cells, durations, gaps, headings, numbers
 from .choices import column_option, option
 from .table import Table
 
@@ -31,19 +34,55 @@ def by_shape(table: Table, *, numbered: bool) -> bool:
     return True
 
 
+def are_linked(tails: Sequence[str], heads: Sequence[str]) -> bool:
+    """Whether two columns name much the same places, other than by repeating one another."""
+    pairs = [pair for pair in zip(tails, heads, strict=True) if pair[0] != pair[1]]
+    starts, ends = ({pair[side] for pair in pairs} for side in (0, 1))
+    return len(starts & ends) >= max(min(len(starts), len(ends)) / 2, 1)
+
+
+def by_content(table: Table) -> bool:
+    """Under any header: the first two columns in a row that name the same nodes."""
+    body, header = table.body, table.body.row(0)
+    if table.header.cells or table.is_chosen("from", "to") or table.has_header is False:
+        return False
+    width = min(len(header), 6) - 1 if all(map(numbers.is_text, header)) else 0
+    for first, pair in enumerate(pairwise(body.cells(column)[1:] for column in range(width))):
+        # Whole coordinates overlap too, but are not headed as nodes.
+        has_ids = headings.are_ends(*header[first : first + 2])
+        if (has_ids or all(map(numbers.is_text, {*pair[0], *pair[1]}))) and are_linked(*pair):
+            table.take_header(0)
+            table.fix("from", first)
+            table.fix("to", first + 1)
+            return True
+    return False
+
+
 def find(table: Table) -> None:
     """Settle the header of a table that must hold links."""
     if not table.find_header("from", "to"):
         table.drop_title()
-        if table.has_header or not by_shape(table, numbered=True):
+        if (table.has_header or not by_shape(table, numbered=True)) and not by_content(table):
             raise table.lacks("from", "to")
+
+
+def _tells_when(table: Table, column: int, rivals: list[int]) -> bool:
+    """Whether a column called time holds dates or, beside lengths of time, times of day."""
+    header, cell = table.header.cells, "".join(table.body.row(0)[column : column + 1])
+    has_lengths = any(durations.unit_of_column(header[rival]) for rival in rivals)
+    is_moment = re.match(r"\d{10}|\d{1,4}([-/.])\d\d?\1\d", cell) or (has_lengths and ":" in cell)
+    return headings.plain(header[column]) == "time" and bool(is_moment)
 
 
 def cost_column(table: Table) -> int | None:
     """None if there are only the ends. One more column of numbers serves under any heading."""
     ends = table.column("from"), table.column("to")
     rest = [column for column in range(len(table.header.cells)) if column not in ends]
-    if table.candidates("cost") or len(rest) > 1:
+    named = table.candidates("cost")
+    measured = [column for column in named if not _tells_when(table, column, named)]
+    if len(measured) == 1 < len(named):
+        table.fix("cost", measured[0])
+    if named or len(rest) > 1:
         return table.column("cost")
     if not rest:
         return None

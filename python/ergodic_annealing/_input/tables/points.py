@@ -106,14 +106,23 @@ def by_pairs(table: Table) -> Axes | None:
 
 
 def by_shape(table: Table) -> Axes | None:
-    """With no header: x, y; or those after a name, or after a number that counts the rows."""
+    """With no header: x and y among any names, perhaps after a number that counts the rows."""
     body = table.body
     first, last = ([numbers.is_number(cell) for cell in body.row(i)] for i in (0, -1))
-    if table.header.cells or first != last or len(first) != body.width or first[-2:] != [True] * 2:
+    if table.header.cells or first != last or len(first) != body.width or body.width > 6:
         return None
-    if body.width > 3 or (first == [True] * 3 and not _counts_rows(table)):
+    numeric = [column for column, is_number in enumerate(first) if is_number]
+    has_ids = len(numeric) == 3 and first[0] and _counts_rows(table)
+    if len(numeric) != 2 + has_ids or numeric[-1] != numeric[-2] + 1:
         return None
-    table.assume(*("name", "x", "y")[-body.width :])
+    # In an address, two whole numbers are a house and a postcode.
+    if first.count(False) > 1 and all(map(str.isdecimal, body.cells(*numeric[-2:]))):
+        return None
+    table.assume()
+    if has_ids or not all(first):
+        table.fix("name", 0 if all(first) else first.index(False))
+    for role, column in zip(_PLANE, numeric[-2:], strict=True):
+        table.fix(role, column)
     return _under(table, _PLANE)
 
 

@@ -92,6 +92,8 @@ def _inner_table(origin: Origin, data: Mapping[Any, Any], sheet: str | None) -> 
         keys = [sheet]
     elif set(keys) == {"schema", "data"}:
         keys = ["data"]
+    elif set(keys) in ({"nodes", "links"}, {"nodes", "edges"}):
+        keys.remove("nodes")
     elif not keys or (len(keys) > 1 and all(isinstance(row, Mapping) for row in data.values())):
         return None
     elif len(keys) > 1:

@@ -183,6 +183,10 @@ class Table:
         if self.header.cells or self.body.style.has_header:
             return
         rows, width, count = self.top(), self.body.width, 0
+        # Programs often write how many rows follow.
+        if rows[0] == [str(len(self.body) - 1)] and 1 < width == self.body.widths[1:].min():
+            self.body.keep(slice(1, None))
+            return
         for first, second in pairwise(rows):
             is_lone_text = sum(map(bool, first)) == 1 < width and not numbers.is_number(first[-1])
             is_above_header = not any(map(numbers.is_number, first + second))
