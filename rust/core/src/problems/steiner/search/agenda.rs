@@ -81,7 +81,7 @@ impl Record {
             Moves::Paths => (paths + 1).min(TOP_PATH_LEVEL),
             Moves::Swaps => swaps.map_or(paths + 1, |swaps| (swaps + 2).min(TOP_LEVEL)),
         };
-        if count % 3 == 0 {
+        if count.is_multiple_of(3) {
             return self.union();
         }
         Cycle { moves, origin: Origin::Fresh, level }

@@ -51,10 +51,10 @@ fn typical_gap(nodes: usize, edges: &[Edge]) -> f64 {
 
 /// Replaces each cost by α. Kruskal's algorithm builds a shallow forest in which the dearest link
 /// between two nodes is the dearest edge on the tree's path between them.
-fn rank(nodes: usize, edges: &mut [Edge], watch: &mut Watch) -> Option<Vec<Edge>> {
+fn rank(nodes: usize, mut edges: Vec<Edge>, watch: &mut Watch) -> Option<Vec<Edge>> {
     let (mut links, mut sizes) = (vec![(i64::MAX, NONE); nodes], vec![1u32; nodes]);
     let (mut ranked, mut special) = (Vec::with_capacity(edges.len()), Vec::new());
-    greedy::in_order(edges, watch, &mut |edge| {
+    greedy::in_order(&mut edges, watch, &mut |edge| {
         let ([mut a, mut b], mut dearest) = (edge.ends.map(|node| node as usize), edge.cost);
         if ascent::is_special(&edge, nodes) {
             special.extend((special.len() < 2).then_some(edge.cost));
@@ -99,7 +99,8 @@ fn include(graph: &Graph, edges: &mut Vec<Edge>, cycle: &[u32]) {
 }
 
 impl Candidates {
-    /// Also sets the graph's penalties, in at most `rounds` of ascent. `None` if the watch expired.
+    /// Also sets the graph's penalties, in at most `rounds` of ascent. With none, the candidates
+    /// are simply the cheapest edges. `None` if the watch expired.
     pub fn new(
         graph: &mut Graph,
         mut edges: Vec<Edge>,
@@ -113,7 +114,7 @@ impl Candidates {
         let passes = if graph.is_spatial() || nodes > 1000 || brief { 1 } else { 2 };
         let step = typical_gap(nodes, &edges);
         let rounds = rounds.min(MOST_ROUNDS).min(50 + 3_000_000 / nodes);
-        for pass in 0..passes {
+        for pass in 0..passes.min(rounds) {
             if pass > 0 {
                 if watch.share_used() > Some(ascent::LAST_SHARE) {
                     break;
@@ -135,9 +136,10 @@ impl Candidates {
                 edge.cost += penalties[edge.ends[0] as usize] + penalties[edge.ends[1] as usize];
             }
         }
-        let regret = typical_gap(nodes, &edges);
-        let mut ranked = rank(nodes, &mut edges, watch)?;
-        drop(edges);
+        let (regret, mut ranked) = match rounds {
+            0 => (step, edges),
+            _ => (typical_gap(nodes, &edges), rank(nodes, edges, watch)?),
+        };
         // Small problems can afford longer lists, and have fewer other ways to a missing edge.
         let wanted = if (!graph.route.symmetric || nodes <= 150) && !brief {
             9

@@ -18,6 +18,8 @@ const UNLIMITED_SIZE: usize = 50;
 const FIRST_SIZE: usize = 300;
 /// The share of the effort that a population leaves for kicks on its best tour.
 const POLISH: f64 = 0.08;
+/// If a greedy tour of points took this share of the time, better candidates would leave too little.
+const HURRIED: f64 = 0.12;
 
 pub(super) struct Start {
     pub cycle: Vec<u32>,
@@ -42,11 +44,14 @@ fn prepare(
     watch: &mut Watch,
 ) -> Option<Ready> {
     // The set-up should not outweigh a small budget.
-    let rounds = 10 + (steps / 4).min(1000) as usize;
+    let is_hurried = graph.is_spatial() && watch.share_used() > Some(HURRIED);
+    let rounds = if is_hurried { 0 } else { 10 + (steps / 4).min(1000) as usize };
     let candidates = Candidates::new(graph, edges, &start.cycle, rounds, watch)?;
     let (mut tour, before) = (Tour::new(graph, &start.cycle), watch.share_used());
     if !start.is_warm {
-        if let Some(guided) = candidates.greedy_cycle(graph, 0.0, |_| 0.0, rng, watch) {
+        if !is_hurried
+            && let Some(guided) = candidates.greedy_cycle(graph, 0.0, |_| 0.0, rng, watch)
+        {
             tour = std::cmp::min_by_key(tour, Tour::new(graph, &guided), |tour| tour.length);
         }
         let mut descent = Descent::shallow(graph, &candidates);
