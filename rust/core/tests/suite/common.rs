@@ -1,5 +1,4 @@
 //! Brute force, and small random instances to apply it to.
-#![allow(dead_code, reason = "each test file uses its own share")]
 
 use ergodic_core::Rng;
 use proptest::test_runner::{Config, RngSeed};

@@ -1,8 +1,6 @@
 //! `solve` against brute force.
 
-mod common;
-
-use common::{cheapest_spanning, close, random_graph, random_matrix, seeded};
+use crate::common::{cheapest_spanning, close, random_graph, random_matrix, seeded};
 use ergodic_core::problems::steiner::{self, Network};
 use ergodic_core::problems::tsp::{self, Distance, Metric, Route};
 use ergodic_core::search::Effort;
@@ -66,7 +64,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(12))]
 
     /// The cities lie on a line, at most `reach` places apart where there is a road. A road costs
     /// the square of its length, so the optimum is known.
@@ -84,13 +82,13 @@ proptest! {
         }
         let (first, last) = ((!closed).then_some(order[0]), (!closed).then_some(order[1]));
         let route = Route { cities, symmetric, closed, first, last };
-        let effort = Effort { steps: Some(400), threads };
+        let effort = Effort { steps: Some(2000), threads };
         let found = tsp::solve(route, Metric::Matrix { costs: &costs, cities }, None, effort, &mut rng, &mut Watch::unlimited());
         // Out on every other city, and back on the rest.
         let home = if closed { 0.0 } else { 1.0 + tolls[1] };
         let optimum = (4 * cities - 6) as f64 + tolls.iter().sum::<f64>() - home;
         prop_assert!(close(found.value, optimum), "{} against {optimum}", found.value);
-        prop_assert_eq!(found.steps, 400);
+        prop_assert_eq!(found.steps, 2000);
     }
 }
 

@@ -1,8 +1,6 @@
 //! Every move's delta equals a full recomputation, and Edmonds equals brute force.
 
-mod common;
-
-use common::{as_set, cheapest_spanning, close, random_graph, random_matrix, seeded};
+use crate::common::{as_set, cheapest_spanning, close, random_graph, random_matrix, seeded};
 use ergodic_core::chain::{Annealable, step};
 use ergodic_core::costs::Known;
 use ergodic_core::problems::steiner::{Network, NodeSetWalk, minimum_arborescence};

@@ -1,8 +1,6 @@
 //! The kernel's laws. Each statistical check is also shown to fail on a sampler that is wrong.
 
-mod common;
-
-use common::{as_set, cheapest_spanning};
+use crate::common::{as_set, cheapest_spanning};
 use ergodic_core::Rng;
 use ergodic_core::chain::{Annealable, Proposal, Walk, step};
 use ergodic_core::costs::{CostSource, Estimates, Known, Law, Noise, Prior, Simulator};
