@@ -32,9 +32,8 @@ def test_bernoulli_and_replay_draw_with_the_right_means():
         assert result.estimates == pytest.approx(truth, rel=0.03)
 
 
-@pytest.mark.parametrize("sd", [0.3, 0.4])
 @pytest.mark.parametrize(("symmetric", "moves"), [(True, "both"), (False, "reversal")])
-def test_deferred_observations_have_the_law_of_observing_every_step(symmetric, moves, sd):
+def test_deferred_observations_have_the_law_of_observing_every_step(symmetric, moves):
     """The built-in normal model defers; a plain function cannot. The wrong noise must be caught."""
     truth, rng = ea.generate.tsp(5, 0), np.random.default_rng(0)
     problem, costs = ea.TSP.unknown(5, symmetric), truth.costs
@@ -49,12 +48,11 @@ def test_deferred_observations_have_the_law_of_observing_every_step(symmetric, m
         assert all(r.counts.sum() == 100 * (1 + symmetric) for r in runs)
         return np.nan_to_num(rows, nan=-1).T
 
-    deferred = figures(ea.noise.Normal(truth, sd=sd))
     eager = figures(lambda tour: rng.normal(costs[tuple(tour.edges.T)], 0.3))
-    least = min(
-        stats.ks_2samp(a, b, method="asymp").pvalue for a, b in zip(deferred, eager, strict=True)
-    )
-    assert (least > 1e-3) == (sd == 0.3)
+    for sd in 0.3, 0.4:
+        both = zip(figures(ea.noise.Normal(truth, sd=sd)), eager, strict=True)
+        least = min(stats.ks_2samp(a, b, method="asymp").pvalue for a, b in both)
+        assert (least > 1e-3) == (sd == 0.3)
 
 
 def test_a_subclass_that_overrides_the_call_is_called():

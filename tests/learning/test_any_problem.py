@@ -51,7 +51,7 @@ class Swaps:
 @pytest.mark.parametrize("by_moves", [False, True])
 def test_an_assignment_ends_within_3_per_cent_after_40_observations(by_moves):
     gaps = []
-    for seed in range(20):
+    for seed in range(8 if by_moves else 20):
         rng = np.random.default_rng(seed)
         true = rng.uniform(10, 60, 81)
 

@@ -1,7 +1,6 @@
 """Learning in a live service: wild readings, change, totals, and a new problem each day."""
 
 import pickle
-from functools import cache
 
 import numpy as np
 import pytest
@@ -227,9 +226,8 @@ def test_a_network_of_100_000_edges_is_learned():
     assert network.evaluate(tried[-1]) < 1.1 * ea.solve(network, steps=100, rng=0).value
 
 
-@cache
 def coverage(spikes):
-    """Of the 90% and the 60% interval, for the best tour and for a random one."""
+    """Of the 90% and the 60% interval, for the best tour and for random ones."""
     held = []
     for seed in range(200):
         (truth, lines), rng = mapped(seed, 12, 0.2), np.random.default_rng([seed, 1])
@@ -239,20 +237,26 @@ def coverage(spikes):
             return true_costs(truth)(tour) * rng.gamma(16, 1 / 16, 12) * wild
 
         run(learner := ea.Learner(truth, lines, rng=seed), observe, 30)
-        for tour in learner.best(), rng.permutation(12):
+        for tour in learner.best(), *(rng.permutation(12) for _ in range(5)):
             ranges = (learner.estimate(tour, level=level) for level in (0.9, 0.6))
             held.append([low <= truth.evaluate(tour) <= high for _, low, high in ranges])
-    return np.reshape(held, (-1, 2, 2)).mean(axis=0)
+    best, *others = np.reshape(held, (-1, 6, 2)).mean(axis=0)
+    return best, np.mean(others, axis=0)
 
 
 @pytest.mark.parametrize("spikes", [0, 0.03])
-def test_intervals_cover_the_best_tour_and_narrow_ones_do_not(spikes):
-    wide, narrow = coverage(spikes)[0]
-    assert narrow < 0.84 <= wide <= 0.96
+def test_intervals_cover_and_narrow_ones_do_not(spikes):
+    for wide, narrow in coverage(spikes):
+        assert narrow < 0.84 <= wide <= 0.96
 
 
-@pytest.mark.xfail(
-    reason="intervals are too narrow for long legs that were never tried", strict=True
-)
-def test_intervals_cover_a_random_tour():
-    assert all(0.84 <= coverage(spikes)[1, 0] <= 0.96 for spikes in (0, 0.03))
+def test_the_distance_between_towns_is_learned_without_a_map():
+    """The legs between tight towns are nearly alike, so no lucky reading should count for much."""
+    errors = []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        towns = np.repeat([(0, 0), (1, 0), (0, 1)], 8, axis=0)
+        truth = ea.TSP.from_coordinates(towns + rng.normal(0, 0.02, (24, 2)))
+        run(learner := ea.Learner(truth, rng=seed), ea.noise.LogNormal(truth, cv=0.4, rng=seed), 20)
+        errors.append(learner.estimate(best := learner.best()).value / truth.evaluate(best) - 1)
+    assert abs(np.mean(errors)) < 0.08

@@ -1,6 +1,5 @@
 """Whether missing roads keep the paper's chain at the tour that it starts from."""
 
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ _KEPT = 0.8
 _MOST_WORK = 20_000_000
 
 
-def _has_stayed(order: Sequence[int], report: _core.Report) -> bool:
+def _has_stayed(order: list[int], report: _core.Report) -> bool:
     places = np.argsort(order)
     _, tails, heads = report.state.T
     gaps = (places[heads] - places[tails]) % len(order)
@@ -25,7 +24,7 @@ def warn_if_confined(
     route: _specs.Route,
     moves: str,
     missing: NDArray[np.bool_],
-    order: Sequence[int],
+    order: list[int],
     report: _core.Report,
 ) -> None:
     """A chain may stay because its start is good. One that takes every move it can may not."""

@@ -40,6 +40,10 @@ pub(super) struct HierarchicalParams {
     // Spikes
     /// Among n readings, this times the root of n are flukes, if that is more than `flukes`.
     pub fluke_growth: f64,
+    /// Up to this many times a cost, two spikes already recur. One is then a cause for doubt.
+    pub plausible_spike: f64,
+    /// How many spikes the prior is worth, times their mean squared size.
+    pub unseen_spikes: f64,
     /// The ridge that holds spikes in proportion to cost.
     pub spike_power_weight: f64,
     /// The prior deviation between parts' excesses, over their typical size.
@@ -50,10 +54,10 @@ pub(super) struct HierarchicalParams {
     pub most_excess_pooling: f64,
 
     // Pace
-    /// The prior scale of a trial's pace.
+    /// The median scale of a trial's pace.
     pub pace: f64,
-    /// How many trials that is worth.
-    pub pace_weight: f64,
+    /// The deviation of its logarithm.
+    pub pace_doubt: f64,
     /// The degrees of freedom of paces.
     pub pace_freedom: f64,
     /// The share of the regression's error that a trial's new parts have in common.
@@ -106,17 +110,28 @@ pub(super) struct HierarchicalParams {
     pub size_doubt: f64,
     /// The median correlation between opposite parts.
     pub correlation: f64,
-    /// The mean exponent with which cost follows a guess or a distance.
+    /// The deviation of the rate at which residuals taper.
+    pub taper: f64,
+    /// The furthest from the data's mean level that the scale of residuals still changes.
+    pub most_height: f64,
+    /// The least share of the variance of latent positions that lies within clusters.
+    pub tightest_clusters: f64,
+    /// The log of how much likelier it is that all of it does, than next to none.
+    pub unclustered: f64,
+    /// A fresh layout starts with clusters if that share is below this.
+    pub evident_clusters: f64,
+    /// The mean exponent with which cost follows a guess. For a distance it is 1.
     pub trust: f64,
     /// Its deviation.
     pub trust_doubt: f64,
     /// The most that it can be for a distance between coordinates...
     pub steepest: f64,
-    /// ...and between latent positions, whose prior would trade a higher one for drawing clusters
-    /// together.
+    /// ...and between latent positions, which could trade a higher one for another layout.
     pub steepest_latent: f64,
     /// The deviation of the curvature in a guess.
     pub bend: f64,
+    /// That of the change in the exponent of a distance, beyond those that have been seen.
+    pub far_bend: f64,
     /// The scale of a standardised feature's coefficient.
     pub feature: f64,
 
@@ -137,6 +152,8 @@ pub(super) struct HierarchicalParams {
     pub stale_growth: f64,
     /// The share of a site's moves that are draws from its prior.
     pub leaps: f64,
+    /// Moves of a cluster in each sweep: behind an ask, and behind a recommendation.
+    pub cluster_moves: [usize; 2],
     /// With fewer data than this for each site, a latent layout would fit anything.
     pub pairs_for_a_layout: f64,
     /// A map is challenged if its residuals are larger than this...
@@ -206,12 +223,14 @@ pub(super) const PARAMS: HierarchicalParams = HierarchicalParams {
     outlier_scale: 1.5,
     outlier_shape_weight: 3.0,
     fluke_growth: 0.1,
+    plausible_spike: 20.0,
+    unseen_spikes: 3.0,
     spike_power_weight: 3.0,
     spike_disparity: 0.5,
     spike_disparity_weight: 2.0,
     most_excess_pooling: 1000.0,
     pace: 0.04,
-    pace_weight: 1.0,
+    pace_doubt: 1.2,
     pace_freedom: 5.0,
     shared_error: 0.25,
     changes: 0.2,
@@ -236,27 +255,34 @@ pub(super) const PARAMS: HierarchicalParams = HierarchicalParams {
     softening: 0.15,
     size_doubt: 0.9,
     correlation: 0.75,
+    taper: 0.6,
+    most_height: 3.0,
+    tightest_clusters: 1e-4,
+    unclustered: 3.0,
+    evident_clusters: 0.15,
     trust: 0.9,
     trust_doubt: 0.2,
-    steepest: 1.4,
-    steepest_latent: 1.1,
+    steepest: 1.15,
+    steepest_latent: 1.0,
     bend: 0.15,
+    far_bend: 0.04,
     feature: 0.1,
-    sweeps_per_growth: 300.0,
-    most_sweeps: 50.0,
+    sweeps_per_growth: 130.0,
+    most_sweeps: 36.0,
     thorough_sweeps: 300.0,
     most_work: 1e6,
     blocks: 6,
     crowded_sites: 300.0,
     stale_growth: 0.15,
     leaps: 0.1,
+    cluster_moves: [1, 6],
     pairs_for_a_layout: 3.0,
     poor_residual: 0.25,
     poor_displacement: 1.0,
     challengers: 5.0,
     thorough_challengers: 6.0,
     challenger_sweeps: 20,
-    youth: 20.0,
+    youth: 12.0,
     telling_slope: 0.5,
     layout_allowance: 16.0,
     runner_up_margin: 0.4,
@@ -272,5 +298,5 @@ pub(super) const PARAMS: HierarchicalParams = HierarchicalParams {
     wild_total: 3.5,
     review_growth: 0.12,
     audit_growth: 0.35,
-    refit_growth: 0.04,
+    refit_growth: 0.05,
 };

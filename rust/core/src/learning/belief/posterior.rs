@@ -138,7 +138,11 @@ impl<'a> Layers<'a> {
             let variance = prior.variance_given(one.usual);
             let usual = one.usual.updating(Normal { mean: prior.centre, variance });
             let is_unseen = one.usual.precision == 0.0;
-            let smearing = if is_unseen { deference * self.predictor.smearing } else { 0.0 };
+            let smearing = if is_unseen {
+                deference * self.predictor.smearing_at(prediction.shared.mean)
+            } else {
+                0.0
+            };
             let usual = Normal { mean: usual.mean + smearing, ..usual };
             let deference = deference * usual.variance / variance;
             let usual = usual.widened(deference * deference * prediction.shared.variance);
@@ -232,7 +236,7 @@ impl<'a> Layers<'a> {
         let mut counts: FxHashMap<usize, f64> = FxHashMap::default();
         parts.iter().for_each(|part| *counts.entry(part.id).or_default() += 1.0);
         let mut draws = vec![0.0; self.predictor.draws()];
-        let (mut own, mut gains, mut excess) = (0.0, 0.0, 0.0);
+        let (mut own, mut gains, mut excess, mut bend) = (0.0, 0.0, 0.0, 0.0);
         for &part in parts {
             let marginal = self.marginal(part);
             let gain = self.link().gain(marginal.whole.mean);
@@ -242,9 +246,11 @@ impl<'a> Layers<'a> {
             let shared = pull * pull * marginal.shared_variance;
             own += counts[&part.id] * (marginal.whole.variance() - shared).max(0.0);
             gains += gain;
+            bend += pull * self.predictor.far_bend(self.predictor.predict(part).shared.mean);
             excess += marginal.excess_share;
         }
         own + draws.into_iter().collect::<Moments>().variance()
+            + bend * bend
             + gains * gains * self.pace.variance
             + excess * excess * self.tracker.excess.pooled.variance
     }

@@ -8,7 +8,7 @@ use wide::f32x8;
 use super::evidence::Sources;
 use super::field::Field;
 use super::memo::Memo;
-use super::model::{AXES, Geometry, Model, Residual, remoteness};
+use super::model::{AXES, Geometry, Model, Residual, Taper, remoteness};
 use crate::costs::Part;
 use crate::learning::belief::distributions::{Message, Normal, Student};
 use crate::learning::belief::link::expm1_over;
@@ -58,11 +58,7 @@ impl Block {
                 .map(|k| lanes(&|m| m.coefficients[k]))
                 .collect(),
             softening: lanes(&|model| model.softening),
-            residual: Residual {
-                squared_scale: mean(&|model| model.residual.squared_scale),
-                correlation: mean(&|model| model.residual.correlation),
-                freedom: mean(&|model| model.residual.freedom.recip()).recip(),
-            },
+            residual: Residual::mean(models.iter().map(|model| model.residual)),
             stranger: mean(&|model| {
                 let [u, p] = model.effect_sizes;
                 u * u + p * p + unplaced * model.slope().powi(2)
@@ -123,8 +119,9 @@ pub(crate) struct Predictor<'a> {
     memo: &'a Memo,
     residual: Residual,
     stranger: f64,
-    pub smearing: f64,
-    common_share: f64,
+    smearing: f64,
+    /// The share of the draws that have positions.
+    placed: f64,
 }
 
 impl<'a> Predictor<'a> {
@@ -137,20 +134,15 @@ impl<'a> Predictor<'a> {
         smearing: f64,
     ) -> Self {
         let mean = |of: fn(&Block) -> f64| blocks.iter().map(of).sum::<f64>() / blocks.len() as f64;
-        let residual = Residual {
-            squared_scale: mean(|block| block.residual.squared_scale),
-            correlation: mean(|block| block.residual.correlation),
-            freedom: mean(|block| block.residual.freedom.recip()).recip(),
-        };
-        let common_share =
-            PARAMS.common_share * mean(|block| f64::from(block.geometry == Geometry::Absent));
+        let residual = Residual::mean(blocks.iter().map(|block| block.residual));
+        let placed = mean(|block| f64::from(block.geometry != Geometry::Absent));
         Self {
             blocks,
             field,
             sources,
             memo,
             residual,
-            common_share,
+            placed,
             stranger: mean(|block| block.stranger),
             smearing,
         }
@@ -159,7 +151,7 @@ impl<'a> Predictor<'a> {
     /// How much of the variance over the draws any trial helps to resolve, and not just one of
     /// the part itself. Positions are pinned by the parts between them.
     pub fn common_share(&self) -> f64 {
-        self.common_share
+        PARAMS.common_share * (1.0 - self.placed)
     }
 
     pub fn draws(&self) -> usize {
@@ -207,10 +199,11 @@ impl<'a> Predictor<'a> {
             // Costs that span a hundred orders of magnitude leave the regression nothing to say.
             if square.is_finite() { [mean, (square - mean * mean).max(0.0)] } else { [0.0, 1.0] }
         });
-        let squared_scale = self.residual.squared_scale + self.unknown(part);
+        let residual = self.residual.at(mean.into());
+        let squared_scale = residual.squared_scale + self.unknown(part);
         Prediction {
             shared: Normal { mean: mean.into(), variance: variance.into() },
-            residual: Residual { squared_scale, ..self.residual },
+            residual: Residual { squared_scale, ..residual },
         }
     }
 
@@ -223,21 +216,38 @@ impl<'a> Predictor<'a> {
             let level = residual.mean + curvature * residual.variance / 2.0;
             expm1_over(curvature, level.min(PARAMS.most_log_variance))
         };
-        let prior = Student {
-            centre: 0.0,
-            squared_scale: self.residual.squared_scale,
-            freedom: self.residual.freedom,
-        };
-        let expected = prior.given(Message::default());
         for (series, message) in journal.series.iter().zip(usual).step_by(1 + usual.len() / 2000) {
-            let centre = self.predict(series.part).shared.mean;
-            let residual = prior.given(Message { mean: message.mean - centre, ..*message });
-            surplus += mean(residual) - mean(expected);
+            let shared = self.predict(series.part).shared;
+            let Residual { squared_scale, freedom, .. } = self.residual.at(shared.mean);
+            let prior = Student { centre: 0.0, squared_scale, freedom };
+            let (expected, misfit) = (
+                prior.given(Message::default()),
+                Message { mean: message.mean - shared.mean, ..*message },
+            );
+            // Under each draw the misfit is larger than under their mean.
+            let variance = prior.variance_given(misfit);
+            let residual = misfit.updating(Normal { mean: 0.0, variance });
+            let residual =
+                residual.widened((1.0 - residual.variance / variance).powi(2) * shared.variance);
+            surplus += (mean(residual) - mean(expected)) / (1.0 + curvature * mean(expected));
             // Noise draws each residual towards the prior, and so hides this share of the skew.
-            weights += 1.0 - message.updating(expected).variance / expected.variance;
+            let seen = 1.0 - message.updating(expected).variance / expected.variance;
+            weights += seen * squared_scale / self.residual.squared_scale;
         }
-        let share = surplus / weights / (1.0 + curvature * mean(expected));
-        (1.0 + curvature * share).max(0.1).ln() / curvature.max(1e-9)
+        (1.0 + curvature * surplus / weights).max(0.1).ln() / curvature.max(1e-9)
+    }
+
+    /// What that adds to the level of an unseen part. Skew matters less where residuals are small.
+    #[inline]
+    pub fn smearing_at(&self, level: f64) -> f64 {
+        self.smearing * self.residual.at(level).squared_scale / self.residual.squared_scale
+    }
+
+    /// How far a level moves with a bend in the law of distance, beyond the bulk of the data. They
+    /// say next to nothing of that bend, so the draws leave it out. A guess has its own.
+    pub fn far_bend(&self, level: f64) -> f64 {
+        let Taper { pivot, breadth, .. } = self.residual.taper;
+        PARAMS.far_bend * self.placed * (level - pivot - breadth).max(0.0)
     }
 
     /// Adds `factor` times the part's level under each draw.

@@ -3,6 +3,7 @@
 //! Each observed edge in turn pulls its ends towards its length, less and less hard (stochastic
 //! gradient descent on the stress). It starts in all dimensions and squeezes the spare ones away.
 
+use super::clusters::Clusters;
 use super::evidence::{Datum, Evidence};
 use super::model::{AXES, Geometry, Model, Position, distance};
 use crate::costs::Moments;
@@ -98,6 +99,7 @@ pub(super) fn fresh_model(evidence: &Evidence, rng: &mut Rng, watch: &mut Watch)
             if axis < kept { zoom * (position[axis] - centre[axis]) } else { 0.1 * rng.normal() }
         });
     }
+    model.clusters = Clusters::around(&model.positions, rng);
     model.coefficients.fill(0.0);
     model.coefficients[0] = levels.mean - zoom.ln() * spread / wanted;
     model.coefficients[evidence.width] = spread / wanted;

@@ -5,13 +5,14 @@
 //! This is a latent-position model (Hoff, Raftery and Handcock, 2002), with node effects u and p,
 //! and with the caller's guess and features as regressors. Given coordinates, the positions x are
 //! those plus a displacement, and displacements and effects are smooth in space. Residuals are
-//! Student t, and correlated between opposite parts. The size of every term is inferred too, so a
-//! term that predicts nothing shrinks to nothing.
+//! Student t, correlated between opposite parts, and may taper as the level rises. The size of
+//! every term is inferred too, so a term that predicts nothing shrinks to nothing.
 //!
 //! One Markov chain runs through the whole study. Unless its map is good, chains on fresh latent
 //! layouts challenge it, since a folded layout seldom unfolds. Laplace's approximation to the
 //! marginal likelihood picks the winner, so the draws are from one mode.
 
+mod clusters;
 mod draws;
 mod effects;
 mod evidence;
@@ -72,6 +73,7 @@ struct Length {
     blocks: usize,
     /// Sweeps between draws.
     thinning: usize,
+    cluster_moves: usize,
 }
 
 fn run(
@@ -82,6 +84,7 @@ fn run(
     watch: &mut Watch,
 ) -> Option<Chain> {
     let mut sampler = Sampler::new(model, evidence, rng);
+    sampler.cluster_moves = length.cluster_moves;
     (0..length.settling).try_for_each(|_| sampler.sweep(watch))?;
     let (mut blocks, mut score) = (Vec::new(), 0.0);
     for block in 0..length.blocks {
@@ -180,7 +183,8 @@ impl Regression {
             chains.push(run(model.clone(), &evidence, Length { blocks, ..length }, rng, watch)?);
         }
         for _ in 0..challengers {
-            let length = Length { settling: PARAMS.challenger_sweeps, blocks: 1, thinning: 1 };
+            let length =
+                Length { settling: PARAMS.challenger_sweeps, blocks: 1, thinning: 1, ..length };
             chains.push(run(
                 layout::fresh_model(&evidence, rng, watch)?,
                 &evidence,
@@ -234,7 +238,8 @@ fn plan(evidence: &Evidence, growth: f64, care: Care) -> (Length, usize) {
     let blocks = (drawing / LANES).clamp(1, kept);
     let thinning = (drawing / (LANES * blocks)).max(1);
     let settling = sweeps.saturating_sub(LANES * blocks * thinning).max(2);
-    (Length { settling, blocks, thinning }, kept)
+    let cluster_moves = PARAMS.cluster_moves[care as usize];
+    (Length { settling, blocks, thinning, cluster_moves }, kept)
 }
 
 /// How many fresh layouts to try. They seldom win once each site has many readings.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use wide::f32x8;
 
+use super::clusters::Clusters;
 use super::evidence::Evidence;
 use crate::learning::belief::distributions::Normal;
 use crate::learning::belief::params::PARAMS;
@@ -38,6 +39,8 @@ pub(super) struct Model {
     /// Prior deviations: of displacements along each axis, and of the two effects.
     pub extents: Position,
     pub effect_sizes: [f64; 2],
+    /// The prior of latent positions.
+    pub clusters: Clusters,
     /// Which of the field's kernels the two effects follow, and then the displacements.
     pub kernels: [usize; 3],
     pub residual: Residual,
@@ -49,6 +52,29 @@ pub(crate) struct Residual {
     pub squared_scale: f64,
     pub correlation: f64,
     pub freedom: f64,
+    pub taper: Taper,
+}
+
+/// How the scale of residuals varies with the predicted level. A wrong turn is a large share of a
+/// short leg, and a small share of a long one.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Taper {
+    /// The fall in the log of the squared scale, for each unit of level.
+    pub rate: f64,
+    /// Its mean square, where this stands for several draws.
+    pub squared_rate: f64,
+    /// The mean of the data's predicted levels, and their deviation.
+    pub pivot: f64,
+    pub breadth: f64,
+}
+
+impl Taper {
+    /// How far a level is above the pivot. Beyond the data, the scale changes no further.
+    #[inline]
+    pub fn height(self, level: f64) -> f64 {
+        let reach = (2.0 * self.breadth).min(PARAMS.most_height);
+        (level - self.pivot).max(-reach).min(reach)
+    }
 }
 
 pub(super) fn distance(a: &Position, b: &Position) -> f64 {
@@ -62,6 +88,30 @@ pub(super) fn remoteness(distance: f32x8, softening: f32x8) -> f32x8 {
 }
 
 impl Residual {
+    pub(super) fn mean(all: impl ExactSizeIterator<Item = Self> + Clone) -> Self {
+        let mean = |of: fn(Self) -> f64| all.clone().map(of).sum::<f64>() / all.len() as f64;
+        Self {
+            squared_scale: mean(|one| one.squared_scale),
+            correlation: mean(|one| one.correlation),
+            freedom: mean(|one| one.freedom.recip()).recip(),
+            taper: Taper {
+                rate: mean(|one| one.taper.rate),
+                squared_rate: mean(|one| one.taper.squared_rate.max(one.taper.rate.powi(2))),
+                pivot: mean(|one| one.taper.pivot),
+                breadth: mean(|one| one.taper.breadth),
+            },
+        }
+    }
+
+    /// The law of a part that is predicted to be at `level`.
+    #[inline]
+    pub fn at(self, level: f64) -> Self {
+        let (Taper { rate, squared_rate, .. }, height) = (self.taper, self.taper.height(level));
+        let doubt = (squared_rate - rate * rate).max(0.0);
+        let width = (height * (doubt * height / 2.0 - rate)).exp();
+        Self { squared_scale: width * self.squared_scale, ..self }
+    }
+
     /// The inverse covariance of a pair's two readings, where the t's own variance is `stretch`
     /// times its squared scale: the diagonal, then the off-diagonal.
     #[inline]
@@ -97,8 +147,14 @@ impl Model {
                 _ => [1.0, 1.0, 0.1, 0.1],
             },
             effect_sizes: [0.0; 2],
+            clusters: Clusters::default(),
             kernels: [1; 3],
-            residual: Residual { squared_scale: 0.0, correlation: 0.5, freedom: 8.0 },
+            residual: Residual {
+                squared_scale: 0.0,
+                correlation: 0.5,
+                freedom: 8.0,
+                taper: Taper::default(),
+            },
         };
         let [residual, effect] = model.usual_sizes(evidence);
         model.residual.squared_scale = residual * residual;
@@ -111,6 +167,7 @@ impl Model {
     /// Gives new sites what their neighbours have.
     pub fn cover(&mut self, evidence: &Evidence) {
         let field = evidence.field;
+        self.clusters.homes.resize(field.len(), 0);
         for site in self.effects.len()..field.len() {
             let effect = |kind: usize| {
                 field.expected(self.kernels[kind], site, |other| self.effects[other][kind])
@@ -162,7 +219,7 @@ impl Model {
         let trust = if has_positions && evidence.has_guesses {
             normal(0.5, 0.5)
         } else {
-            normal(PARAMS.trust, PARAMS.trust_doubt)
+            normal(if has_positions { 1.0 } else { PARAMS.trust }, PARAMS.trust_doubt)
         };
         let mut priors = vec![normal(0.0, 2.0)];
         if evidence.has_guesses {

@@ -102,7 +102,7 @@ impl Sampler<'_> {
     }
 
     /// A Langevin step shaped by the local curvature or, now and then, a draw from the prior.
-    fn try_step(&mut self, tether: &Tether, own: (f64, Position)) -> Option<Position> {
+    fn try_step(&mut self, site: usize, tether: &Tether, own: (f64, Position)) -> Option<Position> {
         let (energy, here) = self.expand(tether, [0.0; AXES]);
         let here = here.solve();
         if let Some(complexity) = &mut self.complexity {
@@ -111,8 +111,12 @@ impl Sampler<'_> {
             *complexity += (square - AXES as f64) / 2.0 + volume.ln();
         }
         if self.springs.0.is_empty() || self.rng.unit() < PARAMS.leaps {
-            let to =
-                from_fn(|k| tether.centre[k] + self.rng.normal() / tether.precisions[k].sqrt());
+            let mut centre = tether.centre;
+            if self.model.geometry == Geometry::Latent {
+                let any = self.any_centre();
+                centre = from_fn(|axis| any[axis] - self.model.positions[site][axis]);
+            }
+            let to = from_fn(|k| centre[k] + self.rng.normal() / tether.precisions[k].sqrt());
             let change = self.expand(tether, to).0 - tether.energy(to) - energy;
             return self.accepts(change + tether.energy([0.0; AXES])).then_some(to);
         }
@@ -173,6 +177,9 @@ impl Sampler<'_> {
         let mut innovations: Vec<Position> = (0..moved.len())
             .map(|site| from_fn(|k| moved[site][k] - field.expected(kernel, site, |s| moved[s][k])))
             .collect();
+        if !is_anchored {
+            self.draw_clusters();
+        }
         for site in 0..field.len() {
             if watch.expired_at(site + 1) {
                 return None;
@@ -189,18 +196,25 @@ impl Sampler<'_> {
                 let centre = pull.map(|pull| pull / precision);
                 let tether = Tether { centre, precisions: strengths.map(|s| s * precision) };
                 (tether, innovations[site], strengths.map(|s| s * field.precision(kernel, site)))
-            } else {
-                let anywhere = |axis| if axis < 2 { field.radius().powi(-2) } else { 1.0 };
-                let precisions = if is_anchored { from_fn(anywhere) } else { strengths };
+            } else if is_anchored {
+                let precisions =
+                    from_fn(|axis| if axis < 2 { field.radius().powi(-2) } else { 1.0 });
                 (Tether { centre: at.map(|x| -x), precisions }, at, precisions)
+            } else {
+                let (centre, precisions) = self.home(site);
+                let away: Position = from_fn(|axis| at[axis] - centre[axis]);
+                (Tether { centre: away.map(|x| -x), precisions }, away, precisions)
             };
             self.attach_springs(site);
             let square = (0..AXES).map(|axis| own[axis] * innovation[axis].powi(2)).sum();
-            if let Some(step) = self.try_step(&tether, (square, own)) {
+            if let Some(step) = self.try_step(site, &tether, (square, own)) {
                 self.take_step(site, step);
                 for (other, factor) in field.dependants(kernel, site).filter(|_| follows_field) {
                     innovations[other] = from_fn(|k| innovations[other][k] + factor * step[k]);
                 }
+            }
+            if !is_anchored {
+                self.draw_home(site);
             }
         }
         if is_anchored {

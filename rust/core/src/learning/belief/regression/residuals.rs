@@ -1,5 +1,9 @@
 //! The sampler's moves on the law of the residuals.
 
+use std::array::from_fn;
+
+use wide::f32x8;
+
 use super::evidence::{Datum, UNSEEN};
 use super::model::{Residual, product};
 use super::sampler::{Sampler, Term, size_energy};
@@ -41,15 +45,17 @@ impl Sampler<'_> {
     pub(super) fn guess_stretches(&mut self) {
         let residual = self.model.residual;
         for (term, datum) in self.terms.iter_mut().zip(&self.evidence.data) {
-            let surprise = product(residual.precision(1.0, datum.noises), term.misfit, term.misfit);
+            let surprise =
+                product(residual.precision(term.width, datum.noises), term.misfit, term.misfit);
             term.stretch = (residual.freedom + surprise) / (residual.freedom + sides(datum));
-            term.precision = residual.precision(term.stretch, datum.noises);
+            term.precision = residual.precision(term.stretch * term.width, datum.noises);
         }
     }
 
     /// A draw of the squared Mahalanobis length of a datum's residuals, by Matheron's rule.
     fn draw_length(&mut self, term: Term, datum: &Datum) -> f64 {
         let Residual { squared_scale, correlation, .. } = self.model.residual;
+        let squared_scale = term.width * squared_scale;
         let (variance, [p, q, r]) = (term.stretch * squared_scale, term.precision);
         if !datum.is_paired() {
             let gain = variance * p;
@@ -91,14 +97,17 @@ impl Sampler<'_> {
         for ((term, datum), length) in self.terms.iter_mut().zip(data).zip(lengths) {
             let shape = (residual.freedom + sides(datum)) / 2.0;
             term.stretch = (residual.freedom + length) / (2.0 * self.rng.gamma(shape));
-            term.precision = residual.precision(term.stretch, datum.noises);
+            term.precision = residual.precision(term.stretch * term.width, datum.noises);
         }
     }
 
-    fn residual_energy(&self, residual: Residual) -> f64 {
+    /// `widths` stand in for the terms' own, unless there are none.
+    fn residual_energy(&self, residual: Residual, widths: &[f64]) -> f64 {
         let mut misfit = 0.0;
-        let determinants = self.terms.iter().zip(&self.evidence.data).map(|(term, datum)| {
-            let precision = residual.precision(term.stretch, datum.noises);
+        let both = self.terms.iter().zip(&self.evidence.data).enumerate();
+        let determinants = both.map(|(at, (term, datum))| {
+            let width = widths.get(at).unwrap_or(&term.width);
+            let precision = residual.precision(term.stretch * width, datum.noises);
             misfit += product(precision, term.misfit, term.misfit);
             determinant(precision, datum)
         });
@@ -107,35 +116,52 @@ impl Sampler<'_> {
         (misfit - logs) / 2.0
             + size_energy(residual.squared_scale.sqrt(), median)
             + (residual.correlation.atanh() - PARAMS.correlation.atanh()).powi(2) / 2.0
+            + (residual.taper.rate / PARAMS.taper).powi(2) / 2.0
     }
 
     pub(super) fn draw_residual(&mut self) {
-        let mut energy = self.residual_energy(self.model.residual);
+        let mut energy = self.residual_energy(self.model.residual, &[]);
         let fine = 3.0 / (self.terms.len() as f64 + 9.0).sqrt();
-        for turn in 0..1 + usize::from(self.evidence.directed) {
+        for turn in 0..2 + usize::from(self.evidence.directed) {
             let (mut trial, step) = (self.model.residual, self.rng.normal());
             let step = step * self.rng.pick(&[fine, 2.0 * fine, 1.0]);
+            let mut widths = Vec::new();
             match turn {
                 0 => trial.squared_scale *= step.exp(),
+                1 => {
+                    trial.taper.rate += step;
+                    widths = self.widths(trial.taper.rate);
+                }
                 _ => trial.correlation = (trial.correlation.atanh() + step).tanh(),
             }
             if trial.squared_scale > LEAST_SQUARED_SCALE && trial.correlation.abs() < 0.998 {
-                let trial_energy = self.residual_energy(trial);
+                let trial_energy = self.residual_energy(trial, &widths);
                 if self.accepts(trial_energy - energy) {
                     (self.model.residual, energy) = (trial, trial_energy);
+                    self.terms.iter_mut().zip(widths).for_each(|(term, width)| term.width = width);
                 }
             }
         }
         for (term, datum) in self.terms.iter_mut().zip(&self.evidence.data) {
-            term.precision = self.model.residual.precision(term.stretch, datum.noises);
+            term.precision = self.model.residual.precision(term.stretch * term.width, datum.noises);
         }
+    }
+
+    /// Each term's width at this rate of taper.
+    fn widths(&self, rate: f64) -> Vec<f64> {
+        let mut widths = Vec::with_capacity(self.terms.len() + 8);
+        for terms in self.terms.chunks(8) {
+            let heights = from_fn(|lane| terms.get(lane).map_or(0.0, |term| term.height as f32));
+            widths.extend((f32x8::new(heights) * -rate as f32).exp().to_array().map(f64::from));
+        }
+        widths
     }
 
     /// About minus the log likelihood of the data, with the stretches integrated out.
     pub(super) fn deviance(&self) -> f64 {
         let residual = self.model.residual;
         let each = self.terms.iter().zip(&self.evidence.data).map(|(term, datum)| {
-            let precision = residual.precision(1.0, datum.noises);
+            let precision = residual.precision(term.width, datum.noises);
             let tail = 1.0 + product(precision, term.misfit, term.misfit) / residual.freedom;
             (residual.freedom + sides(datum)) * tail.ln() - determinant(precision, datum).ln()
         });

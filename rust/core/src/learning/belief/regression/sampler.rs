@@ -3,10 +3,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::evidence::Evidence;
-use super::model::{Geometry, Model};
+use super::clusters::Centres;
+use super::evidence::{Datum, Evidence};
+use super::model::{Geometry, Model, Taper};
 use super::positions::Springs;
 use crate::chain::{Proposal, accepts};
+use crate::costs::Moments;
 use crate::learning::belief::params::PARAMS;
 use crate::{Rng, Watch};
 
@@ -15,6 +17,10 @@ use crate::{Rng, Watch};
 pub(super) struct Term {
     pub remoteness: f64,
     pub misfit: [f64; 2],
+    /// The [`Taper::height`] of the level that the chain's first model predicts, and what the
+    /// squared scale is multiplied by there.
+    pub height: f64,
+    pub width: f64,
     pub stretch: f64,
     pub precision: [f64; 3],
 }
@@ -27,7 +33,10 @@ pub(super) struct Sampler<'a> {
     /// Laplace's charge for the parameters that the last sweep drew, if it is kept.
     pub complexity: Option<f64>,
     pub springs: Springs,
+    pub centres: Centres,
     pub scratch: Vec<f64>,
+    /// For each sweep of a latent layout.
+    pub cluster_moves: usize,
     sweeps: usize,
 }
 
@@ -53,10 +62,31 @@ impl<'a> Sampler<'a> {
             }
             Term { remoteness, misfit, ..Term::default() }
         });
-        let terms = terms.collect();
+        let mut terms: Vec<Term> = terms.collect();
+        let predicted = |(term, datum): (&Term, &Datum)| {
+            (datum.levels[0] - term.misfit[0] + datum.levels[1] - term.misfit[1]) / 2.0
+        };
+        let levels: Vec<f64> = terms.iter().zip(&evidence.data).map(predicted).collect();
+        let all: Moments = levels.iter().copied().collect();
+        let taper = &mut model.residual.taper;
+        *taper = Taper { pivot: all.mean, breadth: all.variance().max(0.0).sqrt(), ..*taper };
+        for (term, level) in terms.iter_mut().zip(levels) {
+            term.height = taper.height(level);
+            term.width = (-taper.rate * term.height).exp();
+        }
         let springs = Springs::default();
-        let mut sampler =
-            Self { model, evidence, terms, rng, complexity: None, springs, scratch, sweeps: 0 };
+        let mut sampler = Self {
+            model,
+            evidence,
+            terms,
+            rng,
+            complexity: None,
+            springs,
+            centres: Centres::default(),
+            scratch,
+            cluster_moves: 0,
+            sweeps: 0,
+        };
         sampler.guess_stretches();
         sampler
     }

@@ -34,7 +34,7 @@ impl Sampler<'_> {
         self.align_axes();
         let count = self.model.positions.len() as f64;
         for (axis, least) in self.least_extents().into_iter().enumerate().skip(1) {
-            let squares: f64 = self.model.positions.iter().map(|at| at[axis].powi(2)).sum();
+            let squares = self.model.clusters.square(&self.model.positions, axis);
             let extent = (squares / (2.0 * self.rng.gamma(count / 2.0))).sqrt();
             self.model.extents[axis] = extent.clamp(least, 1.0);
         }
@@ -97,7 +97,18 @@ impl Sampler<'_> {
 
     pub(super) fn draw_shape(&mut self) {
         let mut trial = self.model.clone();
-        let Some(prior_change) = self.reshape(&mut trial) else { return };
+        if let Some(prior_change) = self.reshape(&mut trial) {
+            self.try_layout(trial, prior_change);
+        }
+        let is_latent = self.model.geometry == Geometry::Latent;
+        for _ in 0..if is_latent { self.cluster_moves } else { 0 } {
+            if let Some((trial, prior_change)) = self.move_a_cluster() {
+                self.try_layout(trial, prior_change);
+            }
+        }
+    }
+
+    fn try_layout(&mut self, trial: Model, prior_change: f64) {
         let slope = trial.slope();
         trial.measure(self.evidence, &mut self.scratch);
         let changes = self.terms.iter().zip(&self.scratch).map(|(term, remoteness)| {

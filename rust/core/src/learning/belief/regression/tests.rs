@@ -70,6 +70,7 @@ fn from_prior(geometry: Geometry, evidence: &Evidence, rng: &mut Rng) -> Model {
     model.residual.squared_scale = size(residual, 0.01, rng).powi(2);
     model.residual.correlation =
         (PARAMS.correlation.atanh() + rng.normal()).tanh().clamp(-0.997, 0.997);
+    model.residual.taper.rate = PARAMS.taper * rng.normal();
     model.residual.freedom = rng.pick(&[4.0, 8.0, 30.0]);
     model
 }
@@ -78,8 +79,12 @@ fn from_prior(geometry: Geometry, evidence: &Evidence, rng: &mut Rng) -> Model {
 fn simulate(truth: &Model, evidence: &mut Evidence, excess: f64, rng: &mut Rng) {
     evidence.data.iter_mut().for_each(|datum| datum.levels = [0.0; 2]);
     let (terms, law) = (Sampler::new(truth.clone(), evidence, rng).terms, truth.residual);
-    for (datum, term) in evidence.data.iter_mut().zip(terms) {
-        let scale = (law.squared_scale * law.freedom / (2.0 * rng.gamma(law.freedom / 2.0))).sqrt();
+    // Widths follow the model that a chain starts from.
+    let first = Sampler::new(Model::new(truth.geometry, evidence), evidence, rng).terms;
+    for ((datum, term), first) in evidence.data.iter_mut().zip(terms).zip(first) {
+        let width = (-law.taper.rate * first.height).exp();
+        let scale =
+            (width * law.squared_scale * law.freedom / (2.0 * rng.gamma(law.freedom / 2.0))).sqrt();
         let first = rng.normal();
         let second =
             law.correlation * first + (1.0 - law.correlation.powi(2)).sqrt() * rng.normal();
@@ -93,7 +98,11 @@ fn simulate(truth: &Model, evidence: &mut Evidence, excess: f64, rng: &mut Rng) 
 fn statistics(model: &Model) -> Vec<f64> {
     let [u, p] = model.effects[0];
     let mut values = vec![model.coefficients[0], u, p, model.effect_sizes[0]];
-    values.extend([model.residual.squared_scale, model.residual.correlation]);
+    values.extend([
+        model.residual.squared_scale,
+        model.residual.correlation,
+        model.residual.taper.rate,
+    ]);
     match model.geometry {
         Geometry::Absent => values.push(model.coefficients[1]),
         _ => values.extend([model.slope(), distance(&model.positions[0], &model.positions[1])]),

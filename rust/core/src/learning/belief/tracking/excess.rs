@@ -77,11 +77,18 @@ impl Excess {
         let mut sizes: Vec<f64> =
             residuals.iter().map(|r| -r.excess.abs() / fit.scale(r.log_gain)).collect();
         let count: f64 = residuals.iter().map(|residual| residual.weight).sum();
+        let unseen = PARAMS.unseen_spikes / (count + PARAMS.outlier_share_weight).powi(2);
+        fit.pooled.variance = unseen;
         if count < 1.0 || sizes.len() <= PARAMS.flukes {
             return (fit, sums);
         }
         let flukes = PARAMS.flukes.max((count.sqrt() * PARAMS.fluke_growth) as usize);
         fit.cap = -ranked(&mut sizes, flukes);
+        // Two of a plausible size already recur.
+        let second = -ranked(&mut sizes[..flukes], flukes - 1);
+        if second < PARAMS.plausible_spike {
+            fit.cap = second;
+        }
         residuals.iter().for_each(|residual| fit.add(&mut sums[residual.series], residual));
         let seen = || sums.iter().filter(|own| own.count > 0.0);
         fit.pooled.mean = seen().map(|own| own.sum).sum::<f64>() / count;
@@ -109,6 +116,12 @@ impl Excess {
                 Normal { mean: sum / credibilities, variance: fit.between / credibilities };
             fit.between = (unexplained / weights).max(fit.within / PARAMS.most_excess_pooling);
         }
+        // What was capped may yet prove to recur, and so may spikes that have not come at all.
+        let capped: f64 = sizes[..flukes]
+            .iter()
+            .map(|size| (-size).min(PARAMS.plausible_spike.powi(2) / -size).max(fit.cap) - fit.cap)
+            .sum();
+        fit.pooled.variance += unseen + (capped / (count + PARAMS.outlier_share_weight)).powi(2);
         (fit, sums)
     }
 

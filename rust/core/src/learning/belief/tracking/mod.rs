@@ -201,7 +201,7 @@ impl Tracker {
         let noise = self.noise.of(track.scatter);
         Some(Residual::new(
             level - pace.mean,
-            Hindsight { series, level: expected, noise, count: track.count },
+            Hindsight { series, level: expected, noise, is_repeat: reading.previous != NONE },
             pace.variance + self.drift.diffusion * f64::from(track.last_day - reading.day),
             self.noise.outliers_of(track.scatter),
             &self.link,

@@ -82,6 +82,26 @@ fn followed(trend: Message, pace: f64, memory: f64, cap: f64) -> Message {
     faded.with(trend.mean + (pace - trend.mean).clamp(-cap, cap), 1.0)
 }
 
+/// The posterior mean, on a grid. A point estimate that starts small would stay small while few
+/// parts are read twice, and so leave a slow day's parts to take the blame.
+fn expected_squared_scale(departures: &[Message]) -> f64 {
+    let scored = (-8..=6).map(|step| {
+        let log_ratio = f64::from(step) * 0.4;
+        let squared_scale = (PARAMS.pace * log_ratio.exp()).powi(2);
+        let law = Student { centre: 0.0, squared_scale, freedom: PARAMS.pace_freedom };
+        let known = departures.iter().filter(|day| day.precision > 0.0);
+        let fit: f64 =
+            known.map(|day| law.density(day.mean, day.precision.recip()).max(1e-9).ln()).sum();
+        (fit - (log_ratio / PARAMS.pace_doubt).powi(2) / 2.0, squared_scale)
+    });
+    let scored: Vec<(f64, f64)> = scored.collect();
+    let best = scored.iter().map(|one| one.0).fold(f64::NEG_INFINITY, f64::max);
+    let weighted = |of: fn(f64) -> f64| {
+        scored.iter().map(|&(score, square)| (score - best).exp() * of(square)).sum::<f64>()
+    };
+    weighted(|square| square) / weighted(|_| 1.0)
+}
+
 impl Pace {
     pub fn trend(&self) -> f64 {
         self.trend.mean
@@ -143,15 +163,16 @@ impl Pace {
         let best = MEMORIES.map(misfit).into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         (self.memory, self.cap, self.trend) = (best.map_or(f64::INFINITY, |b| b.1), cap, start);
 
-        // MacKay's update of a variance: what was fitted, over how much the data had a say.
-        let weight = PARAMS.pace_weight;
-        let (mut squares, mut say) = (weight * PARAMS.pace.powi(2), weight);
+        let mut trend = start;
+        let departures = paced().map(|(day, message)| {
+            let departure = Message { mean: message.mean - trend.mean, ..message };
+            trend = followed(trend, day.mean, self.memory, cap);
+            departure
+        });
+        self.squared_scale = expected_squared_scale(&departures.collect::<Vec<_>>());
         for (old, &message) in std::mem::take(&mut self.days).into_iter().zip(evidence) {
-            let (prior, expected) = (self.prior(), self.forecast());
             if let Some(message) = message {
-                let pace = prior.given(message);
-                squares += (pace.mean - prior.centre).powi(2).min(cap * cap);
-                say += 1.0 - message.updating(expected).variance / expected.variance;
+                let pace = self.prior().given(message);
                 // Half a step, since two days on the same parts would each take the whole blame.
                 let mean = (old.mean + pace.mean) / 2.0;
                 self.days.push(Normal { mean, variance: pace.variance });
@@ -160,6 +181,5 @@ impl Pace {
                 self.push(None);
             }
         }
-        self.squared_scale = squares / say * (1.0 - 2.0 / PARAMS.pace_freedom);
     }
 }

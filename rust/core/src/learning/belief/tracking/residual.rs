@@ -7,7 +7,7 @@ use crate::learning::belief::link::Link;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Residual {
     pub series: usize,
-    /// A part's only reading says nothing of noise, and counts for 0.
+    /// A part's first reading counts for 0: whether there was a second depended on it.
     pub weight: f64,
     pub error: f64,
     /// The chance that it is no outlier.
@@ -28,7 +28,7 @@ pub(super) struct Hindsight {
     pub series: usize,
     pub level: Normal,
     pub noise: f64,
-    pub count: u32,
+    pub is_repeat: bool,
 }
 
 impl Residual {
@@ -40,7 +40,7 @@ impl Residual {
         outliers: Outliers,
         link: &Link,
     ) -> Self {
-        let Hindsight { series, level, noise, count } = of;
+        let Hindsight { series, level, noise, is_repeat } = of;
         let (error, variance) = (reading - level.mean, noise + wandering);
         let tameness = outliers.tameness(error, variance);
         let free = (1.0 - tameness * level.variance / variance).max(1e-6);
@@ -59,7 +59,7 @@ impl Residual {
         let log_gain = (link.curvature * level.mean).clamp(-30.0, 30.0);
         Self {
             series,
-            weight: (1.0 - f64::from(count).recip()) * noise / variance,
+            weight: f64::from(is_repeat) * noise / variance,
             error,
             tameness,
             studentised,
