@@ -138,11 +138,7 @@ impl<'a> Layers<'a> {
             let variance = prior.variance_given(one.usual);
             let usual = one.usual.updating(Normal { mean: prior.centre, variance });
             let is_unseen = one.usual.precision == 0.0;
-            let smearing = if is_unseen {
-                deference * self.predictor.smearing_at(prediction.shared.mean)
-            } else {
-                0.0
-            };
+            let smearing = if is_unseen { deference * prediction.smearing } else { 0.0 };
             let usual = Normal { mean: usual.mean + smearing, ..usual };
             let deference = deference * usual.variance / variance;
             let usual = usual.widened(deference * deference * prediction.shared.variance);

@@ -102,6 +102,8 @@ pub(crate) struct Prediction {
     pub shared: Normal,
     /// Of what is the part's own.
     pub residual: Residual,
+    /// What the residuals' skew adds to the level of an unseen part. It tapers as they do.
+    pub smearing: f64,
 }
 
 impl Prediction {
@@ -204,6 +206,7 @@ impl<'a> Predictor<'a> {
         Prediction {
             shared: Normal { mean: mean.into(), variance: variance.into() },
             residual: Residual { squared_scale, ..residual },
+            smearing: self.smearing * residual.squared_scale / self.residual.squared_scale,
         }
     }
 
@@ -235,12 +238,6 @@ impl<'a> Predictor<'a> {
             weights += seen * squared_scale / self.residual.squared_scale;
         }
         (1.0 + curvature * surplus / weights).max(0.1).ln() / curvature.max(1e-9)
-    }
-
-    /// What that adds to the level of an unseen part. Skew matters less where residuals are small.
-    #[inline]
-    pub fn smearing_at(&self, level: f64) -> f64 {
-        self.smearing * self.residual.at(level).squared_scale / self.residual.squared_scale
     }
 
     /// How far a level moves with a bend in the law of distance, beyond the bulk of the data. They

@@ -56,7 +56,7 @@ pub(crate) struct Residual {
 }
 
 /// How the scale of residuals varies with the predicted level. A wrong turn is a large share of a
-/// short leg, and a small share of a long one.
+/// short leg, and a small share of a long one. On coordinates, displacements do that instead.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Taper {
     /// The fall in the log of the squared scale, for each unit of level.
@@ -107,6 +107,9 @@ impl Residual {
     #[inline]
     pub fn at(self, level: f64) -> Self {
         let (Taper { rate, squared_rate, .. }, height) = (self.taper, self.taper.height(level));
+        if rate == 0.0 {
+            return self;
+        }
         let doubt = (squared_rate - rate * rate).max(0.0);
         let width = (height * (doubt * height / 2.0 - rate)).exp();
         Self { squared_scale: width * self.squared_scale, ..self }

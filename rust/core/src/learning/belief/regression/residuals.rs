@@ -5,7 +5,7 @@ use std::array::from_fn;
 use wide::f32x8;
 
 use super::evidence::{Datum, UNSEEN};
-use super::model::{Residual, product};
+use super::model::{Geometry, Residual, product};
 use super::sampler::{Sampler, Term, size_energy};
 use crate::learning::belief::params::PARAMS;
 
@@ -128,6 +128,7 @@ impl Sampler<'_> {
             let mut widths = Vec::new();
             match turn {
                 0 => trial.squared_scale *= step.exp(),
+                1 if self.model.geometry == Geometry::Anchored => continue,
                 1 => {
                     trial.taper.rate += step;
                     widths = self.widths(trial.taper.rate);

@@ -70,7 +70,9 @@ fn from_prior(geometry: Geometry, evidence: &Evidence, rng: &mut Rng) -> Model {
     model.residual.squared_scale = size(residual, 0.01, rng).powi(2);
     model.residual.correlation =
         (PARAMS.correlation.atanh() + rng.normal()).tanh().clamp(-0.997, 0.997);
-    model.residual.taper.rate = PARAMS.taper * rng.normal();
+    if geometry == Geometry::Absent {
+        model.residual.taper.rate = PARAMS.taper * rng.normal();
+    }
     model.residual.freedom = rng.pick(&[4.0, 8.0, 30.0]);
     model
 }
@@ -98,13 +100,9 @@ fn simulate(truth: &Model, evidence: &mut Evidence, excess: f64, rng: &mut Rng) 
 fn statistics(model: &Model) -> Vec<f64> {
     let [u, p] = model.effects[0];
     let mut values = vec![model.coefficients[0], u, p, model.effect_sizes[0]];
-    values.extend([
-        model.residual.squared_scale,
-        model.residual.correlation,
-        model.residual.taper.rate,
-    ]);
+    values.extend([model.residual.squared_scale, model.residual.correlation]);
     match model.geometry {
-        Geometry::Absent => values.push(model.coefficients[1]),
+        Geometry::Absent => values.extend([model.coefficients[1], model.residual.taper.rate]),
         _ => values.extend([model.slope(), distance(&model.positions[0], &model.positions[1])]),
     }
     values
