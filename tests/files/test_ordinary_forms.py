@@ -48,7 +48,7 @@ def test_the_triangle(saved, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (",A,B,C/A,0,3 km,5 km/B,3 km,0,400 m/C,5 km,4 km,0", "is not a number"),
+        (",A,B,C/A,0,3 km,5 km/B,3 km,0,400 m/C,5 km,4 km,0", "'400 m' is not a number"),
         (",A,B,C/A,0,3k,500/B,3k,0,4k/C,500,4k,0", "is not a number"),
         ("east,north,demand/1,2,3/2,3,4/3,1,5/4,4,1/2,2,2", "cannot tell"),
         ("Town,District,Homes/Ash,Ash,3/Birch,Ash,4/Cedar,Cedar,5/Dale,Cedar,1", "cannot tell"),

@@ -6,17 +6,16 @@ from typing import Any
 from . import durations, numbers
 from .origin import Origin
 
-_AFFIXED = re.compile(r"([$€£]?) ?(\d[\d.,]{0,30}) ?([^\W\d_]{1,12}|[$€£])?\.?")
+_AFFIXED = re.compile(r"([$€£]?)\s?(\d[\d.,]{0,30})\s?([^\W\d_]{1,12}|[$€£])?\.?")
 
 
-def _bare(origin: Origin, texts: set[str]) -> dict[str, Any] | None:
-    """Where all have the same unit."""
-    found = {text: match for text in texts if (match := _AFFIXED.fullmatch(text))}
-    units = {(match[1] + (match[3] or "")).lower() for match in found.values()}
-    if len(found) < len(texts) or len(units) != 1 or "" in units:
-        return None
-    origin.remarks.append(f"costs are in {units.pop()}")
-    return {text: match[2] for text, match in found.items()}
+def _bare(texts: set[str]) -> tuple[str, dict[str, Any]]:
+    """The commonest unit, and the numbers in the texts that have it."""
+    by_unit: dict[str, dict[str, Any]] = {}
+    for text in sorted(texts):
+        if (match := _AFFIXED.fullmatch(text)) and (unit := match[1] + (match[3] or "")):
+            by_unit.setdefault(unit.lower(), {})[text] = match[2]
+    return max(by_unit.items(), key=lambda pair: len(pair[1]), default=("", {}))
 
 
 def _minutes(origin: Origin, texts: set[str]) -> dict[str, Any] | None:
@@ -30,10 +29,15 @@ def _minutes(origin: Origin, texts: set[str]) -> dict[str, Any] | None:
 
 
 def dropped(origin: Origin, cells: list[Any]) -> list[Any] | None:
-    """The cells as plain numbers, or None. Beside them only 0 and inf may go without a unit."""
+    """The cells without their unit. None if a number other than 0 has none."""
     texts = {cell for cell in cells if isinstance(cell, str) and numbers.is_text(cell)}
     rest = {str(cell).lower() for cell in cells if not (isinstance(cell, str) and cell in texts)}
     if not texts or any(cell.strip("0.,") not in (*numbers.BLANKS, "inf") for cell in rest):
         return None
-    plain = _bare(origin, texts) or _minutes(origin, texts)
-    return None if plain is None else [plain.get(str(cell), cell) for cell in cells]
+    unit, plain = _bare(texts)
+    if len(plain) == len(texts):
+        origin.remarks.append(f"costs are in {unit}")
+    else:
+        # A cell that is left as text is the one that the error will name.
+        plain = _minutes(origin, texts) or plain
+    return [plain.get(str(cell), cell) for cell in cells]

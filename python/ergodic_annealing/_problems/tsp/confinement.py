@@ -1,6 +1,5 @@
 """Whether missing roads keep the paper's chain at the tour that it starts from."""
 
-
 import numpy as np
 from numpy.typing import NDArray
 
