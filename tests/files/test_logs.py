@@ -138,6 +138,12 @@ def test_rounds_in_any_order(read, text):
     assert sorted(legs(read(text))) == sorted(TWO_ROUNDS)
 
 
+def test_a_stop_that_is_alone_in_its_round(read):
+    with pytest.warns(UserWarning, match="line 3: this stop is alone"):
+        log = read("van,stop,arrival / 1,A,8:00 / l,B,8:10 / 1,C,8:30")
+    assert legs(log) == [("A", "C", 30)]
+
+
 def test_legs_of_two_days_do_not_run_on(read):
     with pytest.warns(UserWarning, match="the first leg went unmeasured"):
         log = read("date,from,to,arrival / 1,A,B,8:10 / 1,B,A,8:30 / 2,A,B,9:10 / 2,B,A,9:35")

@@ -92,6 +92,11 @@ def test_elements_can_still_be_read_as_records():
     assert (log.labels, log.costs.tolist()) == ((1, 2), [1.5])
 
 
+@pytest.mark.parametrize("reply", [GOOGLE, {"durations": TIMES, "distances": METRES}])
+def test_columns_that_are_meant_for_other_files_do_not_hide_a_matrix(reply):
+    assert best(ea.read(reply, columns={"from": "origin", "to": "destination"})) == 12
+
+
 def test_a_study_of_stops_whose_names_are_headings(saved, cli):
     saved(json.dumps({"names": ["x", "y", "Van"], "distances": TIMES}))
     assert "3 stops in a matrix" in cli("study create s.db --stops input.csv")

@@ -297,6 +297,7 @@ def test_a_conversion_that_loses_the_option_is_refused(cli, create):
         ("t\nrt\n40\n60\n80\n", {"t": ("rt", "40", "60", "80")}, "cell A2: 'rt' is not a number"),
         ("t\n1\nNaN\n2\n", {"t": ("1", "NaN", "2")}, "cell A3: 'NaN' is not a number"),
         ("t\n1 h\n2 h\n4 h\n", {"t": ("1 h", "2 h", "4 h")}, "put the unit in the heading"),
+        ("a,b\nx,1\ny,2\nTotal,3\n", {"a": ("x", "y", "Total"), "b": (1, 2, 3)}, "row of totals"),
     ],
 )
 def test_lists_of_factors(cli, create, factors, variables, warning):

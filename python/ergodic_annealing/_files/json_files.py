@@ -133,7 +133,9 @@ def table(origin: Origin, data: Any, choices: Choices, *, keeps_labels: bool = F
         return _geojson(origin, fields, choices)
     if "nodes" in fields and isinstance(fields.get("directed"), bool) and choices.directed is None:
         choices = replace(choices, directed=fields["directed"])
-    if "from" not in (choices.columns or ()) and (routed := replies.table(origin, data, choices)):
+    is_matrix = {"durations", "distances", "origin_addresses"} & fields.keys()
+    wants_records = "from" in (choices.columns or ()) and not is_matrix
+    if not wants_records and (routed := replies.table(origin, data, choices)):
         return routed
     grid = records.grid(origin, data, choices.sheet)
     grid.style = grid.style._replace(keeps_labels=keeps_labels)

@@ -51,7 +51,8 @@ def _elements(data: Any) -> list[Any]:
 
 def _value(element: Mapping[Any, Any], key: str) -> Any:
     value = element.get(key, 0 if element.get("condition") == "ROUTE_EXISTS" else None)
-    value = value.removesuffix("s") if isinstance(value, str) else mapped(value).get("value", value)
+    value = value.get("value") if isinstance(value, Mapping) else value
+    value = value.removesuffix("s") if isinstance(value, str) else value
     return None if element.get("errorCodes") else value
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._input import doubts
-from ..._input.tables import numbers
+from ..._input.tables import headings, numbers
 from ..._input.tables.choices import Choices
 from ..._input.tables.grid import as_text
 from .results import RESULT
@@ -80,6 +80,9 @@ def _options(sheet: Spreadsheet, column: int, rows: list[int]) -> list[Any]:
 def read_factors(path: Path, choices: Choices) -> dict[str, list[Any]]:
     """A column of numbers gives numbers. In any other, every option is text, as it was typed."""
     _take_header(sheet := Spreadsheet(path, choices))
+    if headings.find([label := next(filter(None, sheet.body.row(-1)), "")], "total"):
+        cause = f"{label!r} is taken for an option; if this is a row of totals, delete it"
+        sheet.origin.warn(cause, sheet.body.line(-1))
     factors: dict[str, list[Any]] = {}
     for column, name in enumerate(map(bare, sheet.header)):
         rows = [row for row, cell in enumerate(sheet.body.cells(column)) if cell]
