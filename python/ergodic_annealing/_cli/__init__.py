@@ -1,6 +1,7 @@
 """The `ergodic-annealing` command."""
 
 import argparse
+import glob
 import io
 import os
 import sys
@@ -44,6 +45,15 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return arguments
 
 
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave a pattern such as day*.csv to the program."""
+    if not {"*", "?"} & set(str(path)) or os.path.exists(path):
+        return [path]
+    if not (found := sorted(glob.glob(str(path).replace("[", "[[]")))):
+        raise ValueError(f"no file matches {path}")
+    return list(map(Path, found))
+
+
 def _say(kind: str, message: object) -> None:
     print(texts.printable(f"ergodic-annealing: {kind}: {message}"), file=sys.stderr)
 
@@ -51,13 +61,18 @@ def _say(kind: str, message: object) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit with 0, 1 for bad input, 2 for bad usage, or 130 on Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal cannot show is no reason to fail.
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # What is piped may be told back, so it must not lose names to a code page. A name that
+        # the terminal cannot show is no reason to fail.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     arguments = _parse(argv)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            for name in "files", "log":
+                if paths := getattr(arguments, name, None):
+                    setattr(arguments, name, [one for path in paths for one in _expanded(path)])
             arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
