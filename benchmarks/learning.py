@@ -32,7 +32,7 @@ def score(name: str, seed: int) -> tuple[float, np.ndarray, np.ndarray]:
 
 
 if __name__ == "__main__":
-    seeds = range(FIRST_SEED, FIRST_SEED + arguments(__doc__, seeds=20, data=False).seeds)
+    seeds = range(FIRST_SEED, FIRST_SEED + arguments(__doc__, seeds=40, data=False).seeds)
     row(
         "% above the optimum", "map", "paid 1-30", "paid 1-100", "final", "best held", "random held"
     )

@@ -17,6 +17,10 @@ import ergodic_annealing as ea
 SEED = int(os.environ.get("TEST_SEED", 0))
 
 
+def seeds(count):
+    return range(count * SEED, count * (SEED + 1))
+
+
 def softmax(payoffs, beta):
     weights = np.exp(beta * (np.asarray(payoffs) - np.max(payoffs)))
     return weights / weights.sum()

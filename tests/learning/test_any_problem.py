@@ -11,6 +11,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import ergodic_annealing as ea
+from helpers import SEED, seeds
 
 PAIRS = [(f"w{worker}", f"j{job}") for worker in range(9) for job in range(9)]
 
@@ -51,7 +52,7 @@ class Swaps:
 @pytest.mark.parametrize("by_moves", [False, True])
 def test_an_assignment_ends_within_3_per_cent_after_40_observations(by_moves):
     gaps = []
-    for seed in range(8 if by_moves else 20):
+    for seed in seeds(8 if by_moves else 20):
         rng = np.random.default_rng(seed)
         true = rng.uniform(10, 60, 81)
 
@@ -88,7 +89,7 @@ def van_excesses(path, seed):
 def test_three_vans_halve_the_maps_excess_in_50_days(data):
     pytest.importorskip("pyvrp")
     paths = sorted(data.glob("deliveries/*.txt"), reverse=True)
-    excesses = [van_excesses(paths[seed % 2], seed) for seed in range(4)]
+    excesses = [van_excesses(paths[seed % 2], seed) for seed in seeds(4)]
     by_map, learned = np.mean(excesses, axis=0)
     assert learned <= by_map / 2
 
@@ -98,7 +99,7 @@ def test_three_vans_halve_the_maps_excess_in_50_days(data):
     "true", [np.zeros(8), np.r_[0, 0, 1e-9, 1, 1, 50, 1e12, 3], np.full(8, 1e140)]
 )
 def test_prices_are_finite_and_positive_while_observations_are_not_negative(true, as_total):
-    prices, rng = [], np.random.default_rng(0)
+    prices, rng = [], np.random.default_rng(SEED)
 
     def solver(costs):
         prices.append(costs.copy())
@@ -108,13 +109,13 @@ def test_prices_are_finite_and_positive_while_observations_are_not_negative(true
         costs = true[chosen.indices] * rng.exponential(1, 3)
         return costs.sum() if as_total else costs
 
-    ea.learn(ea.Oracle(solver, 8), observe, budget=24, batch=3, prior=np.arange(8) - 3, rng=0)
+    ea.learn(ea.Oracle(solver, 8), observe, budget=24, batch=3, prior=np.arange(8) - 3, rng=SEED)
     assert (np.isfinite(prices) & (np.array(prices) > 0)).all()
 
 
 def test_negative_costs_reach_the_solver():
     true, all_gains = np.array([3.0, -2, 1, -5]), ea.Oracle(lambda c: np.flatnonzero(c < 0), 4)
-    learner = ea.Learner(all_gains, rng=0)
+    learner = ea.Learner(all_gains, rng=SEED)
     for _ in range(5):
         learner.tell(range(4), true)
     assert learner.best().indices.tolist() == [1, 3]
@@ -149,7 +150,7 @@ def test_a_bad_answer_is_named(answer, message):
 
 
 def test_a_part_may_repeat_and_a_solution_may_be_empty():
-    learner = ea.Learner(ea.Oracle(lambda costs: [], 2), rng=0)
+    learner = ea.Learner(ea.Oracle(lambda costs: [], 2), rng=SEED)
     learner.tell(learner.ask(), [])
     for _ in range(10):
         learner.tell([1, 1, 0], [2, 2, 5])
@@ -161,7 +162,7 @@ def test_named_ends_share_what_is_learned():
     true = np.outer(np.geomspace(1, 8, 9), np.ones(9)).ravel()
     errors = []
     for parts in PAIRS, 81:
-        learner = ea.Learner(ea.Oracle(assign, parts), rng=0)
+        learner = ea.Learner(ea.Oracle(assign, parts), rng=SEED)
         for shift in [0, 1, 2] * 3:
             chosen = 9 * np.arange(9) + np.roll(np.arange(9), shift)
             learner.tell(chosen, true[chosen])
@@ -170,7 +171,7 @@ def test_named_ends_share_what_is_learned():
 
 
 def test_features_count_for_what_they_predict():
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     table = pd.DataFrame(
         {"km": rng.lognormal(0, 0.6, 300), "road": rng.choice(["lane", "motorway"], 300)}
     )
@@ -183,18 +184,18 @@ def test_features_count_for_what_they_predict():
         "junk": table.junk,
         "none": None,
     }.items():
-        learner = ea.Learner(ea.Oracle(cheapest_three, 300), features=features, rng=0)
-        learner.tell(range(40), true[:40] * np.random.default_rng(1).gamma(50, 0.02, 40))
+        learner = ea.Learner(ea.Oracle(cheapest_three, 300), features=features, rng=SEED)
+        learner.tell(range(40), true[:40] * np.random.default_rng(SEED + 1).gamma(50, 0.02, 40))
         errors[name] = np.abs(np.log(learner.estimates / true))[40:].mean()
     assert errors["all"] == errors["rows"] < 0.1
     assert errors["junk"] == pytest.approx(errors["none"], rel=0.1)
 
 
 def test_a_tours_features_may_be_shaped_like_its_costs_or_name_their_legs():
-    true = np.random.default_rng(0).lognormal(0, 0.5, (12, 12))
+    true = np.random.default_rng(SEED).lognormal(0, 0.5, (12, 12))
     tails, heads = np.nonzero(~np.eye(12, dtype=bool))
     for features in true, {"from": tails, "to": heads, "km": true[tails, heads]}:
-        learner = ea.Learner(ea.TSP.unknown(12, False), features=features, rng=0)
+        learner = ea.Learner(ea.TSP.unknown(12, False), features=features, rng=SEED)
         ea.learn(learner, lambda tour: true[tuple(tour.edges.T)], budget=3)
         assert np.nanmean(np.abs(np.log(learner.estimates / true))) < 0.1
 
@@ -209,7 +210,7 @@ def test_bad_features_are_refused(features):
     "problem", [ea.Oracle(assign, PAIRS), ea.Oracle(cheapest_three, 9), Swaps(4)]
 )
 def test_a_stored_study_goes_on_once_its_problem_is_handed_back(tmp_path, problem):
-    path, rng, unclosed = tmp_path / "s.db", np.random.default_rng(0), ea.Learner(problem, rng=1)
+    path, rng, unclosed = tmp_path / "s.db", np.random.default_rng(SEED), ea.Learner(problem, rng=1)
     ea.Learner(problem, storage=path, rng=1)
     for _ in range(4):
         batch = unclosed.ask(2)
@@ -229,7 +230,7 @@ def test_an_oracle_is_observed_on_a_process_pool():
     observe = partial(read_off, np.arange(1.0, 9))
     with ProcessPoolExecutor(2) as pool:
         result = ea.learn(
-            ea.Oracle(cheapest_three, 8), observe, budget=16, batch=4, executor=pool, rng=0
+            ea.Oracle(cheapest_three, 8), observe, budget=16, batch=4, executor=pool, rng=SEED
         )
     assert sorted(result.solution.indices) == [0, 1, 2]
 
@@ -248,19 +249,19 @@ class Ladder:
 
 
 def test_parts_are_met_as_they_come():
-    learner = ea.Learner(Ladder(), prior=lambda part: 0.8 ** int(part[5:]), rng=0)
+    learner = ea.Learner(Ladder(), prior=lambda part: 0.8 ** int(part[5:]), rng=SEED)
     assert "rung 30" not in learner.counts
     result = ea.learn(learner, lambda rung: 0.8**rung, budget=40)
     assert (result.solution, result.counts["rung 30"] > 0) == (30, True)
 
 
 def test_solve_takes_a_users_problem():
-    true = np.random.default_rng(0).random(81).tolist()
+    true = np.random.default_rng(SEED).random(81).tolist()
 
     class Known(Swaps):
         def cost(self, state):
             return sum(true[9 * worker + job] for worker, job in enumerate(state))
 
     for limit in {}, {"steps": 20_000}:
-        assert ea.solve(Known(), rng=0, **limit).solution == (assign(true) % 9).tolist()
+        assert ea.solve(Known(), rng=SEED, **limit).solution == (assign(true) % 9).tolist()
     assert ea.solve(Known(), time_limit=0.05).stopped_by == "time_limit"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import ergodic_annealing as ea
 from ergodic_annealing._learning.tables import checksum_of
-from helpers import sql
+from helpers import SEED, sql
 
 LINKS = [("hub", "a"), ("a", "b"), ("hub", "b")]
 BEFORE, AFTER = [5.0, 6.0, 14.0], [5.0, 24.0, 14.0]
@@ -29,7 +29,7 @@ def network(**options):
     return ea.Learner(tree, rng=0, **options)
 
 
-def pings(*spells, seed=0):
+def pings(*spells, seed=SEED):
     """A row for each link every five minutes. A spell is so many rounds at some means."""
     rng, means = np.random.default_rng(seed), [m for count, m in spells for _ in range(count)]
     return [
@@ -118,7 +118,7 @@ def test_a_log_with_only_times_of_day():
     learner.tell_log(log_of(rows[:30]))
     with pytest.warns(UserWarning, match="passed over 30 rows"):
         learner.tell_log(log_of(rows))
-    another_day = [(row[0][11:], *row[1:]) for row in pings((20, BEFORE), seed=1)]
+    another_day = [(row[0][11:], *row[1:]) for row in pings((20, BEFORE), seed=SEED + 1)]
     learner.tell_log(log_of(another_day))
     assert learner.counts.tolist() == [40, 40, 40]
 
@@ -131,7 +131,7 @@ def test_a_log_with_only_times_of_day():
 def test_without_times_a_repeat_gets_a_warning(grown):
     rows, learner = pings((30, BEFORE)), network()
     learner.tell_log(log_of(rows[:60], has_times=False))
-    learner.tell_log(log_of(pings((30, BEFORE), seed=1), has_times=False))
+    learner.tell_log(log_of(pings((30, BEFORE), seed=SEED + 1), has_times=False))
     with pytest.warns(UserWarning, match="told before as entry 1, which count twice"):
         learner.tell_log(log_of(grown(rows), has_times=False))
     assert learner.counts.sum() == 150 + len(grown(rows))

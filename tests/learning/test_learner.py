@@ -2,21 +2,21 @@ import numpy as np
 import pytest
 
 import ergodic_annealing as ea
-from helpers import gap, true_costs
+from helpers import SEED, gap, seeds, true_costs
 
 
 def test_tens_of_observations_give_a_good_tour_in_any_units():
     for unit in 1e-8, 1e8:
-        problem = ea.TSP(unit * ea.generate.tsp(30, 0).costs)
-        result = ea.learn(ea.TSP.unknown(30), ea.noise.LogNormal(problem), budget=30, rng=0)
+        problem = ea.TSP(unit * ea.generate.tsp(30, SEED).costs)
+        result = ea.learn(ea.TSP.unknown(30), ea.noise.LogNormal(problem), budget=30, rng=SEED)
         assert gap(problem, result.solution) < 0.05
         assert result.value == pytest.approx(problem.evaluate(result.solution), rel=0.1)
         assert result.counts.sum() == 2 * 30 * 30
 
 
 def test_edges_that_were_never_seen_are_predicted():
-    problem = ea.generate.tsp(40, 1)
-    result = ea.learn(problem, ea.noise.LogNormal(problem), budget=15, rng=0)
+    problem = ea.generate.tsp(40, SEED + 1)
+    result = ea.learn(problem, ea.noise.LogNormal(problem), budget=15, rng=SEED)
     unseen = (result.counts == 0) & (problem.costs > 0)
     assert np.corrcoef(result.estimates[unseen], problem.costs[unseen])[0, 1] > 0.85
 
@@ -24,47 +24,50 @@ def test_edges_that_were_never_seen_are_predicted():
 def test_trees_and_actions_are_learned():
     network = ea.generate.layered_steiner(2)
     assert (
-        gap(network, ea.learn(network, ea.noise.Gamma(network), budget=80, rng=0).solution) < 0.04
+        gap(network, ea.learn(network, ea.noise.Gamma(network), budget=80, rng=SEED).solution)
+        < 0.04
     )
     for offset in -50, 0, 50:
         arms = ea.Actions(offset + np.array([0.1, 0.5, 0.9, 0.2, 0.4]))
-        result = ea.learn(arms, ea.noise.Normal(arms, sd=0.3), budget=150, rng=0)
+        result = ea.learn(arms, ea.noise.Normal(arms, sd=0.3), budget=150, rng=SEED)
         assert (result.solution, result.counts[2] > 90) == (2, True)
         assert result.value == pytest.approx(offset + 0.9, abs=0.1)
 
 
 def test_a_prior_helps_in_any_units_and_a_wrong_one_is_outgrown():
-    problem, wrong = ea.generate.tsp(25, 0), ea.generate.tsp(25, 1)
+    problem, wrong = ea.generate.tsp(25, SEED), ea.generate.tsp(25, SEED + 1)
     for prior in problem, 1e6 * problem.costs:
-        assert gap(problem, ea.Learner(problem, prior, rng=0).best()) == pytest.approx(0)
+        assert gap(problem, ea.Learner(problem, prior, rng=SEED).best()) == pytest.approx(0)
         assert (
             gap(
                 problem,
-                ea.learn(problem, ea.noise.Gamma(problem), prior=prior, budget=3, rng=0).solution,
+                ea.learn(
+                    problem, ea.noise.Gamma(problem), prior=prior, budget=3, rng=SEED
+                ).solution,
             )
             < 0.05
         )
     assert (
         gap(
             problem,
-            ea.learn(problem, ea.noise.Gamma(problem), prior=wrong, budget=40, rng=0).solution,
+            ea.learn(problem, ea.noise.Gamma(problem), prior=wrong, budget=40, rng=SEED).solution,
         )
         < 0.05
     )
 
 
 def test_it_optimises_the_mean_and_not_the_median():
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     problem = ea.SteinerTree([(0, 1), (0, 1)], root=0, terminals=[1])
 
     def observe(tree):
         return [rng.normal(2, 0.2) if tree.indices[0] else rng.choice([1, 15], p=[0.8, 0.2])]
 
-    assert ea.learn(problem, observe, budget=200, rng=0).solution.indices.tolist() == [1]
+    assert ea.learn(problem, observe, budget=200, rng=SEED).solution.indices.tolist() == [1]
 
 
 def test_one_lucky_draw_is_not_recommended():
-    learner, rng = ea.Learner(ea.Actions.unknown(8), rng=0), np.random.default_rng(0)
+    learner, rng = ea.Learner(ea.Actions.unknown(8), rng=SEED), np.random.default_rng(SEED)
     for action in range(7):
         for _ in range(30):
             learner.tell(action, rng.normal(1.0 if action == 0 else 0.0, 1.5))
@@ -74,7 +77,7 @@ def test_one_lucky_draw_is_not_recommended():
 
 def test_intervals_cover_at_their_level_and_narrow_ones_do_not():
     held = []
-    for seed in range(150):
+    for seed in seeds(150):
         problem = ea.generate.tsp(10, seed)
         learner = ea.Learner(problem, rng=seed)
         truth = problem.evaluate(
@@ -94,18 +97,18 @@ def test_intervals_cover_at_their_level_and_narrow_ones_do_not():
 @pytest.mark.parametrize("n", [1, 2, 3, 14])
 def test_tiny_and_constant_worlds(n, cost):
     problem = ea.TSP(np.full((n, n), cost))
-    result = ea.learn(problem, true_costs(problem), budget=25, rng=0)
+    result = ea.learn(problem, true_costs(problem), budget=25, rng=SEED)
     assert result.value == pytest.approx(problem.evaluate(result.solution), rel=0.03, abs=0.03)
 
 
 def test_open_routes_are_learned():
-    problem = ea.TSP.from_coordinates(ea.generate.tsp(15, 0).coordinates, first=3, last=5)
-    result = ea.learn(problem, ea.noise.Gamma(problem, 0.1), budget=30, rng=0)
+    problem = ea.TSP.from_coordinates(ea.generate.tsp(15, SEED).coordinates, first=3, last=5)
+    result = ea.learn(problem, ea.noise.Gamma(problem, 0.1), budget=30, rng=SEED)
     assert gap(problem, result.solution) < 0.03
 
 
 def test_costs_follow_the_order_in_which_a_tour_is_told():
-    learner = ea.Learner(ea.TSP.unknown(4, labels=list("abcd")), rng=0)
+    learner = ea.Learner(ea.TSP.unknown(4, labels=list("abcd")), rng=SEED)
     for _ in range(20):
         learner.tell(list("cbad"), [1, 2, np.nan, 8])
     assert learner.observations == 20
@@ -114,20 +117,20 @@ def test_costs_follow_the_order_in_which_a_tour_is_told():
 
 
 def test_a_log_is_enough_to_start_from():
-    problem, rng = ea.generate.tsp(20, 0), np.random.default_rng(0)
+    problem, rng = ea.generate.tsp(20, SEED), np.random.default_rng(SEED)
     tails, heads = rng.integers(20, size=(2, 3000))
     log = ea.Log(tails + 100, heads + 100, problem.costs[tails, heads] * rng.gamma(10, 0.1, 3000))
-    learner = ea.Learner(ea.TSP.unknown(20, labels=range(100, 120)), rng=0)
+    learner = ea.Learner(ea.TSP.unknown(20, labels=range(100, 120)), rng=SEED)
     learner.tell_log(log)
     assert learner.observations == 0
     assert gap(problem, learner.best()) < 0.03
 
 
 @pytest.mark.parametrize(
-    "problem", [ea.generate.tsp(12, 0), ea.generate.layered_steiner(0), ea.Actions(range(1, 9))]
+    "problem", [ea.generate.tsp(12, SEED), ea.generate.layered_steiner(0), ea.Actions(range(1, 9))]
 )
 def test_a_batch_is_distinct_and_can_be_told_in_any_order(problem):
-    learner, observe = ea.Learner(problem, rng=0), ea.noise.Normal(problem, 0.05, rng=0)
+    learner, observe = ea.Learner(problem, rng=SEED), ea.noise.Normal(problem, 0.05, rng=SEED)
     for _ in range(8):
         batch = learner.ask(6)
         assert len(set(batch)) == 6
@@ -149,7 +152,7 @@ def test_a_batch_is_distinct_and_can_be_told_in_any_order(problem):
     ],
 )
 def test_a_bad_tell_changes_nothing(solution, costs):
-    learner, twin = (ea.Learner(ea.TSP.unknown(5), rng=0) for _ in range(2))
+    learner, twin = (ea.Learner(ea.TSP.unknown(5), rng=SEED) for _ in range(2))
     with pytest.raises((ValueError, TypeError)):
         learner.tell(solution, costs)
     assert (learner.observations, learner.counts.sum(), learner.ask(3)) == (0, 0, twin.ask(3))
@@ -188,7 +191,7 @@ EXTREMES = (
     "problem", [ea.TSP.unknown(5, False), ea.Oracle(lambda c: c.argsort()[:3], 6)]
 )
 def test_extreme_priors_and_costs_leave_the_estimate_finite(problem):
-    for seed in range(100):
+    for seed in seeds(100):
         rng = np.random.default_rng(seed)
         guesses, *eras = (EXTREMES[rng.integers(len(EXTREMES))] for _ in range(3))
         prior = np.nan_to_num(rng.choice(guesses, problem._table_shape()))

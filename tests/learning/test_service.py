@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ergodic_annealing as ea
-from helpers import SEED, gap, true_costs
+from helpers import SEED, gap, seeds, true_costs
 
 TWO_ROUTES = ea.SteinerTree([(0, 1), (0, 1)], root=0, terminals=[1])
 
@@ -28,7 +28,7 @@ def mapped(seed, n=25, error=0.15):
 @pytest.mark.parametrize("wild", [-999, 1e9])
 def test_one_wild_reading_harms_neither_its_edge_nor_the_rest(wild):
     gaps = []
-    for seed in range(6):
+    for seed in seeds(6):
         problem = ea.generate.tsp(20, seed)
         learner, observe = ea.Learner(problem, rng=seed), ea.noise.LogNormal(problem, rng=seed)
         ea.learn(learner, observe, budget=40, rng=seed)
@@ -43,7 +43,7 @@ def test_one_wild_reading_harms_neither_its_edge_nor_the_rest(wild):
 
 
 def test_one_ruinous_action_does_not_blur_the_others():
-    learner = ea.Learner(ea.Actions.unknown(3), rng=0)
+    learner = ea.Learner(ea.Actions.unknown(3), rng=SEED)
     for _ in range(50):
         for action, payoff in enumerate([1, 2, -1e9]):
             learner.tell(action, payoff)
@@ -51,7 +51,7 @@ def test_one_ruinous_action_does_not_blur_the_others():
 
 
 def test_a_flip_is_followed_within_about_ten_rounds():
-    for seed in range(3):
+    for seed in seeds(3):
         learner, rng, means = (
             ea.Learner(TWO_ROUTES, rng=seed),
             np.random.default_rng(seed),
@@ -68,7 +68,7 @@ def test_a_flip_is_followed_within_about_ten_rounds():
 
 
 def test_a_steady_world_forgets_nothing():
-    learner, rng = ea.Learner(TWO_ROUTES, rng=0), np.random.default_rng(0)
+    learner, rng = ea.Learner(TWO_ROUTES, rng=SEED), np.random.default_rng(SEED)
     costs, tree = rng.gamma(25, 0.04, 1000), learner.best()
     for cost in costs:
         learner.tell(tree, [cost])
@@ -78,8 +78,8 @@ def test_a_steady_world_forgets_nothing():
 
 
 def test_a_slow_day_is_not_blamed_on_its_edges():
-    problem, rng = ea.generate.tsp(20, 0), np.random.default_rng(0)
-    learner, usual = ea.Learner(problem, problem, rng=0), ea.solve(problem).solution
+    problem, rng = ea.generate.tsp(20, SEED), np.random.default_rng(SEED)
+    learner, usual = ea.Learner(problem, problem, rng=SEED), ea.solve(problem).solution
     for _ in range(20):
         learner.tell(
             usual, true_costs(problem)(usual) * rng.gamma(400, 1 / 400, 20) * rng.gamma(25, 0.04)
@@ -94,30 +94,30 @@ def test_a_slow_day_is_not_blamed_on_its_edges():
 
 def test_under_a_good_map_the_first_30_trials_cost_no_more_than_its_route():
     paid = kept = 0
-    for seed in range(12):
+    for seed in seeds(12):
         truth, lines = mapped(seed)
         tried = run(ea.Learner(truth, lines, rng=seed), ea.noise.Gamma(truth, 0.2, rng=seed), 30)
         paid += np.mean([truth.evaluate(tour) for tour in tried])
-        kept += truth.evaluate(ea.solve(lines, steps=200, rng=0).solution)
+        kept += truth.evaluate(ea.solve(lines, steps=200, rng=SEED).solution)
     assert paid <= kept
 
 
 def test_a_longer_horizon_explores_more():
-    truth, lines = mapped(0, error=0.3)
+    truth, lines = mapped(SEED, error=0.3)
     seen = []
     for horizon in 12, 100, 100_000:
-        learner = ea.Learner(truth, lines, rng=0, horizon=horizon)
-        run(learner, ea.noise.Gamma(truth, rng=0), 12)
+        learner = ea.Learner(truth, lines, rng=SEED, horizon=horizon)
+        run(learner, ea.noise.Gamma(truth, rng=SEED), 12)
         seen.append((learner.counts > 0).sum())
     assert seen[0] < seen[1] < seen[2]
 
 
 @pytest.mark.parametrize("as_total", [False, True])
 def test_max_extra_is_a_hard_cap_that_still_allows_exploring(as_total):
-    truth = ea.generate.tsp(12, 0)
-    observe, extras = ea.noise.Gamma(truth, rng=0), {}
+    truth = ea.generate.tsp(12, SEED)
+    observe, extras = ea.noise.Gamma(truth, rng=SEED), {}
     for cap in 0, 0.05, None:
-        learner, extras[cap] = ea.Learner(truth, rng=0, horizon=1000), []
+        learner, extras[cap] = ea.Learner(truth, rng=SEED, horizon=1000), []
         for day in range(10):
             tour = learner.ask(max_extra=cap)
             extras[cap] += [learner.estimate(tour).value / learner.estimate().value - 1] * (day > 0)
@@ -128,17 +128,17 @@ def test_max_extra_is_a_hard_cap_that_still_allows_exploring(as_total):
 
 
 def test_totals_alone_find_the_best_solution():
-    true, rng = np.array([5.0, 1, 7, 2, 9, 4, 1.5, 6]), np.random.default_rng(0)
+    true, rng = np.array([5.0, 1, 7, 2, 9, 4, 1.5, 6]), np.random.default_rng(SEED)
     problem = ea.Oracle(lambda costs: np.argsort(costs)[:3], 8)
     result = ea.learn(
-        problem, lambda s: true[s.indices].sum() * rng.gamma(400, 1 / 400), budget=40, rng=0
+        problem, lambda s: true[s.indices].sum() * rng.gamma(400, 1 / 400), budget=40, rng=SEED
     )
     assert sorted(result.solution.indices) == [1, 3, 6]
     assert result.value == pytest.approx(4.5, rel=0.05)
 
 
 def test_a_total_explains_what_went_unmeasured():
-    learner, nan = ea.Learner(ea.Oracle(lambda costs: [0], 4), rng=0), np.nan
+    learner, nan = ea.Learner(ea.Oracle(lambda costs: [0], 4), rng=SEED), np.nan
     for _ in range(15):
         learner.tell([0, 1], [2, nan], total=5)
         learner.tell([0, 1, 2, 3], [2, nan, nan, nan], total=17)
@@ -154,8 +154,8 @@ def test_a_bad_total_changes_nothing(told):
     assert learner.history == []
 
 
-def test_todays_stops_are_matched_by_label_and_a_new_one_starts_from_its_neighbours(tmp_path):
-    rng, names = np.random.default_rng(0), np.array([f"s{stop}" for stop in range(21)])
+def gap_with_a_new_stop(folder, seed):
+    rng, names = np.random.default_rng(seed), np.array([f"s{stop}" for stop in range(21)])
     points = rng.random((21, 2))
     west = points[:, 0] < 0.5
     truth = ea.TSP(
@@ -168,8 +168,9 @@ def test_todays_stops_are_matched_by_label_and_a_new_one_starts_from_its_neighbo
     def drive(tour):
         return np.array([truth.costs[int(a[1:]), int(b[1:])] for a, b in tour.labelled_edges])
 
+    folder.mkdir()
     first = today(np.arange(20))
-    learner = ea.Learner(ea.TSP.unknown(20, labels=names[:20]), first, tmp_path / "s.db", rng=0)
+    learner = ea.Learner(ea.TSP.unknown(20, labels=names[:20]), first, folder / "s.db", rng=seed)
     for _ in range(40):
         tour = pickle.loads(pickle.dumps(learner.ask(problem=today(rng.permutation(20)[:10]))))
         assert learner.pending == [tour]
@@ -179,17 +180,21 @@ def test_todays_stops_are_matched_by_label_and_a_new_one_starts_from_its_neighbo
     assert learner.estimate(tour).value == pytest.approx(drive(tour).sum(), rel=0.15)
     known = ea.TSP(truth.costs[np.ix_(stops, stops)])
     assert known.evaluate(tour) == pytest.approx(drive(tour).sum())
-    assert gap(known, tour) < 0.03
     learner.tell(tour, drive(tour))
-    copy = tmp_path / "copy.db"
-    copy.write_bytes((tmp_path / "s.db").read_bytes())
+    copy = folder / "copy.db"
+    copy.write_bytes((folder / "s.db").read_bytes())
     assert ea.Learner.load(copy).ask(problem=today(stops)) == learner.ask(problem=today(stops))
     assert learner.estimates.shape == (20, 20)
+    return gap(known, tour)
+
+
+def test_todays_stops_are_matched_by_label_and_a_new_one_starts_from_its_neighbours(tmp_path):
+    assert np.mean([gap_with_a_new_stop(tmp_path / str(seed), seed) for seed in seeds(8)]) < 0.01
 
 
 def test_other_terminals_use_what_was_learned():
     network = ea.generate.layered_steiner(1, layers=5)
-    learner, terminals = ea.Learner(network, rng=0), network.terminals[:2]
+    learner, terminals = ea.Learner(network, rng=SEED), network.terminals[:2]
     ea.learn(learner, true_costs(network), budget=30)
     today = ea.SteinerTree(network.edges, network.costs, root=0, terminals=terminals)
     assert gap(today, learner.best(problem=today)) < 0.02
@@ -222,18 +227,18 @@ def test_a_name_in_a_log_means_one_node_for_good():
 
 
 def test_a_network_of_100_000_edges_is_learned():
-    index, rng = np.arange(224**2).reshape(224, 224), np.random.default_rng(0)
+    index, rng = np.arange(224**2).reshape(224, 224), np.random.default_rng(SEED)
     edges = np.vstack([np.c_[a[:-1].ravel(), a[1:].ravel()] for a in (index, index.T)])
     ends = {"root": 0, "terminals": rng.choice(224**2, 20), "directed": False}
     network = ea.SteinerTree(edges, 1 + rng.random(len(edges)), **ends)
-    tried = run(ea.Learner(network, network, rng=0), true_costs(network), 2)
-    assert network.evaluate(tried[-1]) < 1.1 * ea.solve(network, steps=100, rng=0).value
+    tried = run(ea.Learner(network, network, rng=SEED), true_costs(network), 2)
+    assert network.evaluate(tried[-1]) < 1.1 * ea.solve(network, steps=100, rng=SEED).value
 
 
 def coverage(spikes):
     """Of the 90% and the 60% interval, for the best tour and for random ones."""
     held = []
-    for seed in range(200):
+    for seed in seeds(200):
         (truth, lines), rng = mapped(seed, 12, 0.2), np.random.default_rng([seed, 1])
 
         def observe(tour, truth=truth, rng=rng):
@@ -258,7 +263,7 @@ def test_the_distance_between_towns_is_learned_without_a_map():
     """The legs between tight towns are nearly alike, so no lucky reading should count for much."""
     errors = []
     # One error has a deviation of 6%, so their mean has one of 0.7%.
-    for seed in range(72 * SEED, 72 * SEED + 72):
+    for seed in seeds(72):
         rng = np.random.default_rng(seed)
         towns = np.repeat([(0, 0), (1, 0), (0, 1)], 8, axis=0)
         truth = ea.TSP.from_coordinates(towns + rng.normal(0, 0.02, (24, 2)))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ergodic_core::learning::additive::belief::{Covariates, Observation};
-use ergodic_core::learning::additive::{self, Horizon, Occasion, Request};
+use ergodic_core::learning::additive::{self, Horizon, Novelty, Request};
 use ergodic_core::{Result, Watch};
 use numpy::{
     IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
@@ -87,9 +87,9 @@ impl Learner {
         is_changed: bool,
         today: Option<u64>,
     ) -> PyResult<()> {
-        let changed = today.map_or(Occasion::Novel, Occasion::Named);
-        let occasion = if is_changed { changed } else { Occasion::Usual };
-        self.0.record_ask(&parts_from_python(&parts)?, occasion);
+        let changed = today.map_or(Novelty::Novel, Novelty::Named);
+        let novelty = if is_changed { changed } else { Novelty::Usual };
+        self.0.record_ask(&parts_from_python(&parts)?, novelty);
         Ok(())
     }
 

@@ -3,4 +3,6 @@
 //! a study's events rebuilds it.
 
 pub mod additive;
+mod numerics;
 pub mod surrogate;
+mod vectors;

@@ -14,7 +14,7 @@ const SLACK: f64 = 0.05;
 
 /// Which problem an ask was for.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub enum Occasion {
+pub enum Novelty {
     /// The study's own.
     #[default]
     Usual,
@@ -30,7 +30,7 @@ pub struct Demand {
     /// Those on another problem than the study's own or the last, and how many of them met each node.
     changed_asks: u64,
     visits: FxHashMap<u64, u64>,
-    last: Occasion,
+    last: Novelty,
     recent: VecDeque<Vec<usize>>,
 }
 
@@ -42,12 +42,12 @@ fn nodes(part: Part) -> impl Iterator<Item = u64> {
 }
 
 impl Demand {
-    pub fn add(&mut self, solution: &[Part], occasion: Occasion) {
+    pub fn add(&mut self, solution: &[Part], novelty: Novelty) {
         self.asks += 1;
         self.recent.truncate(RECENT - 1);
         self.recent.push_front(solution.iter().map(|part| part.id).collect());
-        let last = std::mem::replace(&mut self.last, occasion);
-        if occasion == Occasion::Novel || ![Occasion::Usual, last].contains(&occasion) {
+        let last = std::mem::replace(&mut self.last, novelty);
+        if novelty == Novelty::Novel || ![Novelty::Usual, last].contains(&novelty) {
             self.changed_asks += 1;
             let met: FxHashSet<u64> = solution.iter().flat_map(|&part| nodes(part)).collect();
             met.into_iter().for_each(|node| *self.visits.entry(node).or_default() += 1);

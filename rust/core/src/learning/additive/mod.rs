@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use self::belief::{Belief, Care, Covariates, Observation, Posterior, Prospect};
 use self::demand::Demand;
-pub use self::demand::Occasion;
+pub use self::demand::Novelty;
 pub use self::oracle::{Oracle, Query};
 use self::pending::Pending;
 pub use self::policy::Horizon;
@@ -32,7 +32,7 @@ use crate::{Error, Result, Rng, Watch};
 
 /// Raise this with any change to the state or its meaning: older snapshots are then ignored, and
 /// the study is rebuilt from its events.
-const SNAPSHOT_VERSION: u32 = 5;
+const SNAPSHOT_VERSION: u32 = 6;
 
 /// The oracle's effort behind a recommendation, and behind a trial that has no solution to start
 /// from.
@@ -103,9 +103,9 @@ impl Learner {
         self.belief.extend(covariates, watch)
     }
 
-    pub fn record_ask(&mut self, parts: &[Part], occasion: Occasion) {
+    pub fn record_ask(&mut self, parts: &[Part], novelty: Novelty) {
         self.history.pending.add(parts);
-        self.history.demand.add(parts, occasion);
+        self.history.demand.add(parts, novelty);
     }
 
     /// A trial is pending no more.

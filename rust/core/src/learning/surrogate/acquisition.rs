@@ -17,7 +17,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::params::PARAMS;
-use super::process::Normal;
+use crate::learning::numerics::Normal;
 
 /// ln E[max(x - Z, 0)] for a standard normal Z. Far out it is the leading terms of the asymptotic
 /// series, so that it keeps a slope to climb (Ament and others, "Unexpected improvements to

@@ -2,9 +2,9 @@
 
 use super::pending::Pending;
 use super::posterior::{Costs, Posterior};
-use super::process::Normal;
 use super::terms::Terms;
 use super::trials::Trials;
+use crate::learning::numerics::Normal;
 
 #[derive(Clone, Copy)]
 pub struct Beliefs<'a> {

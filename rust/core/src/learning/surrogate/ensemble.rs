@@ -1,7 +1,7 @@
 //! What is reported: the posterior, averaged over what the hyperparameters may be.
 //!
 //! The most probable ones serve for asks, but they fit some of the noise, and a search for the best
-//! setting finds just that. Under them alone, its 90% interval held 75% of the time.
+//! setting finds just that. Under them alone, its interval would be too narrow.
 
 use std::sync::Arc;
 

@@ -13,10 +13,11 @@ use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, Par};
 
 use super::kernel::{self, Columns, Kernel};
-use super::process::{covariance_matrix, whitener};
+use super::process::covariance_matrix;
 use super::terms::Terms;
-use super::vectors::{add_scaled, dot, widest};
 use super::warp::{self, BASES, Bases, mix, softmax};
+use crate::learning::numerics::whitener;
+use crate::learning::vectors::{add_scaled, dot, widest};
 
 /// No hyperparameter strays more than this from its prior mean, so nothing overflows.
 const FURTHEST: f64 = 25.0;

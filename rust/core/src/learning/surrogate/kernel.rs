@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use super::params::PARAMS;
 use super::terms::{Terms, VIEWS};
-use super::vectors::{add_scaled, decay, dot};
+use crate::learning::vectors::{add_scaled, decay, dot};
 
 /// Where each hyperparameter lies in their vector. Views, groups and units follow.
 const NOISE: usize = 0;

@@ -10,10 +10,11 @@ use super::evidence::Evidence;
 use super::kernel::{Columns, Kernel};
 use super::langevin::Langevin;
 use super::params::{EFFORT, between};
-use super::process::{Normal, Process};
+use super::process::Process;
 use super::terms::Terms;
 use super::trials::Trials;
 use super::warp::{BASES, Bases, Warp};
+use crate::learning::numerics::Normal;
 use crate::{Result, Rng, Watch};
 
 pub fn columns_of(terms: &Terms, trials: &Trials, sites: &[usize]) -> Columns {

@@ -47,7 +47,6 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod trials;
-mod vectors;
 mod warp;
 mod wild;
 mod window;

@@ -9,7 +9,8 @@
 //! and the same term, with the posterior of c, is added to each estimate. It vanishes where s does.
 
 use super::params::PARAMS;
-use super::process::{Normal, Process};
+use super::process::Process;
+use crate::learning::numerics::Normal;
 
 #[derive(Clone, Debug)]
 pub struct Optimism {

@@ -6,8 +6,9 @@ use super::acquisition::Acquisition;
 use super::beliefs::Beliefs;
 use super::params::{EFFORT, PARAMS};
 use super::posterior::Failures;
-use super::process::{Normal, Probe};
+use super::process::Probe;
 use super::search::{Goal, Search, any_feasible};
+use crate::learning::numerics::Normal;
 use crate::problems::space::{Constraint, Point};
 use crate::{Result, Rng, Watch};
 

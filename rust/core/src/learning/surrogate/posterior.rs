@@ -7,12 +7,13 @@ use super::fit::Fit;
 use super::law::{Law, columns_of};
 use super::optimism::Optimism;
 use super::params::EFFORT;
-use super::process::{Normal, Probe, Process};
+use super::process::{Probe, Process};
 use super::terms::Terms;
 use super::trials::Trials;
 use super::warp::Warp;
 use super::wild::{Fences, extra_variance, pooled};
 use crate::Result;
+use crate::learning::numerics::Normal;
 use crate::problems::space::{Constraint, Point};
 
 #[derive(Clone)]

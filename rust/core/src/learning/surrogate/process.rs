@@ -4,29 +4,15 @@
 //! With K + N = L Lᵀ, W = L⁻¹ and α = Wᵀ W z, the mean at x is k(x)ᵀ α and the variance is
 //! k(x, x) - |W k(x)|². One more target adds one row to W.
 
-use faer::linalg::triangular_inverse::invert_lower_triangular;
-use faer::{Mat, Par, Side};
+use faer::Mat;
 
 use super::kernel::{Columns, Kernel, Row};
 use super::stages::Stages;
-use super::vectors::{add_scaled, dot, widest};
+use crate::learning::vectors::{add_scaled, dot, widest};
 
 /// A variance below this share of the prior's is worked out again in double precision.
 const SINGLE_PRECISION: f64 = 1e-4;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Normal {
-    pub mean: f64,
-    pub variance: f64,
-}
-
-/// Wᵀ, from the upper triangle of K + N. `None` if rounding has left that indefinite.
-pub fn whitener(covariances: &Mat<f64>) -> Option<Mat<f64>> {
-    let factor = covariances.llt(Side::Upper).ok()?;
-    let mut transposed = Mat::zeros(covariances.nrows(), covariances.ncols());
-    invert_lower_triangular(transposed.as_mut().transpose_mut(), factor.L(), Par::Seq);
-    Some(transposed)
-}
+use crate::learning::numerics::{Normal, whitener};
 
 /// The upper triangle of K + N. `each` is shown every setting's row to those up to itself.
 #[inline(always)]

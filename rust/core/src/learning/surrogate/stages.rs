@@ -3,7 +3,7 @@
 //! Most of an ask goes on such products. At half the size the matrix stays in the processor's cache,
 //! and the rows of a *stage* are summed side by side in its vector registers.
 
-use super::vectors::widest;
+use crate::learning::vectors::widest;
 
 const ROWS: usize = 32;
 

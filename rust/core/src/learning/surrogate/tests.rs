@@ -8,11 +8,12 @@ use super::evidence::Evidence;
 use super::kernel::{Columns, Kernel, Row};
 use super::langevin::Langevin;
 use super::params::EFFORT;
-use super::process::{Normal, Process, covariance_matrix};
+use super::process::{Process, covariance_matrix};
 use super::terms::Terms;
 use super::warp::Bases;
 use super::wild::Fences;
 use super::{Surrogate, Wish};
+use crate::learning::numerics::Normal;
 use crate::problems::space::{Space, Variable};
 use crate::{Rng, Watch};
 

@@ -9,7 +9,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::params::PARAMS;
-use super::process::Normal;
+use crate::learning::numerics::Normal;
 
 pub const BASES: usize = 4;
 

@@ -8,16 +8,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::params::PARAMS;
-use super::process::Normal;
+use crate::learning::numerics::{Normal, median};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Fences {
     low: f64,
     high: f64,
-}
-
-fn median(values: &mut [f64]) -> f64 {
-    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
 }
 
 impl Fences {
@@ -73,7 +69,7 @@ pub fn pooled(warped: &[f64], forecast: Normal, noise: f64) -> Normal {
     // The forecast breaks a tie between two readings.
     let mut votes = warped.to_vec();
     votes.extend(warped.len().is_multiple_of(2).then_some(forecast.mean));
-    let centre = median(&mut votes);
+    let centre = median(votes).unwrap_or_default();
     for &z in warped {
         let variance = noise + extra_variance(z - centre, 2.0 * noise);
         (sum, precision) = (sum + z / variance, precision + variance.recip());

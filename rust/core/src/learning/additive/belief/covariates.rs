@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::distributions::median;
 use super::journal::Journal;
 use super::link::Link;
 use super::params::PRIORS;
 use crate::costs::{Moments, Part};
+use crate::learning::numerics::median;
 
 const MOST_LEVEL: f64 = 50.0;
 

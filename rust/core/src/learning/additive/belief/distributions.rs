@@ -6,23 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::link::expm1_over;
 use super::params::PRIORS;
-
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Normal {
-    pub mean: f64,
-    pub variance: f64,
-}
-
-impl Normal {
-    pub fn density(self, value: f64) -> f64 {
-        let exponent = (value - self.mean).powi(2) / (2.0 * self.variance);
-        if exponent > 200.0 { 0.0 } else { (-exponent).exp() / (TAU * self.variance).sqrt() }
-    }
-
-    pub fn widened(self, variance: f64) -> Self {
-        Self { mean: self.mean, variance: self.variance + variance }
-    }
-}
+use crate::learning::numerics::Normal;
 
 /// The prior of something that is usually near its prediction, but may be far off.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -138,15 +122,4 @@ pub(super) fn likeliest_variance(squares: f64, count: f64, median: f64, known: f
         x += (pull - count - weight * x) / (pull + weight);
     }
     (median * x.exp()).max(LEAST)
-}
-
-/// The value that `rank` others lie below. It reorders `values`, which must not be empty.
-pub(super) fn ranked(values: &mut [f64], rank: usize) -> f64 {
-    *values.select_nth_unstable_by(rank.min(values.len() - 1), f64::total_cmp).1
-}
-
-pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| ranked(&mut values, middle))
 }

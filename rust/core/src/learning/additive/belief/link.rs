@@ -6,9 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::distributions::{Normal, median, ranked};
 use super::journal::Journal;
 use super::params::{PRIORS, flukes_among};
+use crate::learning::numerics::{Normal, median, ranked};
 
 /// Candidate shifts, as multiples of a typical cost.
 const SHIFTS: [f64; 8] = [0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];

@@ -2,13 +2,14 @@
 //! prior, with the trend and the excess of spikes.
 
 use super::Covariates;
-use super::distributions::{Normal, Student};
+use super::distributions::Student;
 use super::journal::Journal;
 use super::link::{Link, expm1_over};
 use super::params::{EFFORT, PRIORS};
 use super::regression::{Prediction, Predictor, Residual};
 use super::tracking::{Hypothesis, Outlook, Tracker, disturbed};
 use crate::costs::Part;
+use crate::learning::numerics::Normal;
 
 pub(super) struct Marginals<'a> {
     pub journal: &'a Journal,
@@ -49,9 +50,8 @@ pub(super) struct Marginal {
     /// If the part is at its usual level, if it is disturbed, and in either case.
     pub regimes: [Mixture; 2],
     pub whole: Mixture,
-    /// Its level under the likeliest hypothesis, with the trend, and the variance of its noise.
+    /// Its level under the likeliest hypothesis, with the trend.
     pub level: Normal,
-    pub noise: f64,
     pub is_seen: bool,
     /// The variance of m over the regression's draws, and how far the level moves with m.
     pub shared_variance: f64,
@@ -145,16 +145,15 @@ impl<'a> Marginals<'a> {
 
         let (mut whole, mut of_level, mut scale) = (Mixture::default(), 1e-300, 0.0);
         for regime in regimes.iter_mut().filter(|regime| regime.weight > 0.0) {
-            let gain = link.gain(regime.mean);
-            let own = self.tracker.spikes.scale_at(gain);
+            let own = link.gain(regime.mean);
             // Spikes downwards cannot take away the whole cost.
-            regime.mean += (own * outlook.excess.mean).max(-gain / (2.0 * link.curvature + 1e-300));
+            regime.mean += own * outlook.excess.mean.max(-(2.0 * link.curvature + 1e-300).recip());
             (of_level, scale) = (of_level + regime.squares, scale + regime.weight * own);
             regime.squares += regime.weight * own * own * outlook.excess.variance;
             whole.add(regime.weight, regime.mean, regime.variance());
         }
         let (of_excess, gain) = (scale * scale * outlook.excess.variance, link.gain(whole.mean));
-        let resolved = of_level * of_level / (of_level + gain * gain * outlook.noise)
+        let resolved = of_level * of_level / (of_level + gain * gain * self.tracker.noise)
             + of_excess * outlook.excess.variance
                 / (outlook.excess.variance + outlook.scatter + 1e-300);
         let level = now.unwrap_or(usual);
@@ -162,7 +161,6 @@ impl<'a> Marginals<'a> {
             regimes,
             whole,
             level: Normal { mean: level.mean + self.trend.mean, ..level },
-            noise: outlook.noise,
             is_seen: track.is_some(),
             shared_variance: prediction.shared.variance,
             shrinkage: if now.is_some() { 0.0 } else { shrinkage },

@@ -27,10 +27,10 @@ pub(super) struct Priors {
     // Readings
     /// The median of σ, the noise.
     pub noise: f64,
-    /// How many of a part's own readings σ is worth.
-    pub noise_pooling: f64,
     /// The median of ρ, the rate of spikes.
     pub spike_rate: f64,
+    /// The prior of α, the shape of the Gamma that parts' own rates follow.
+    pub spike_shape: f64,
     /// The scale of their errors.
     pub spike_scale: f64,
     /// Up to this many times a cost, two spikes already recur.
@@ -80,9 +80,10 @@ pub(super) struct Priors {
     pub common_share: f64,
 
     // The discrepancy
-    /// The deviation of each c, and that of what no record shows: the error in parts never tried.
+    /// The deviation of each c.
     pub discrepancy: f64,
-    pub remote_doubt: f64,
+    /// How far the errors of m are correlated, from what the draws show (0) to perfectly (1).
+    pub coherence: f64,
 }
 
 pub(super) const PRIORS: Priors = Priors {
@@ -97,8 +98,8 @@ pub(super) const PRIORS: Priors = Priors {
     least_guess: 0.03,
 
     noise: 0.4,
-    noise_pooling: 15.0,
     spike_rate: 0.02,
+    spike_shape: 0.5,
     spike_scale: 1.5,
     plausible_spike: 50.0,
     pace: 0.04,
@@ -125,8 +126,8 @@ pub(super) const PRIORS: Priors = Priors {
     unclustered: 3.0,
     common_share: 0.9,
 
-    discrepancy: 0.25,
-    remote_doubt: 0.25,
+    discrepancy: 0.2,
+    coherence: 0.25,
 };
 
 /// How much is worked out, and how often.
@@ -136,11 +137,11 @@ pub(super) struct Effort {
     pub growth: f64,
     /// A hypothesis less likely than this is left out of forecasts.
     pub negligible_chance: f64,
-    /// The sampler's sweeps: for each e-fold growth of the readings, the most before an ask, and
-    /// those before an answer.
+    /// The sampler's sweeps: for each e-fold growth of the readings, and the most before an ask.
     pub sweeps_per_growth: f64,
     pub most_sweeps: f64,
-    pub thorough_sweeps: f64,
+    /// An answer gets the work of so many e-folds, and so many times the draws and the settling.
+    pub thoroughness: usize,
     /// The most sweeps times data in one fit.
     pub most_work: f64,
     /// Blocks of eight draws behind an ask.
@@ -150,7 +151,7 @@ pub(super) struct Effort {
     /// Layouts are tried from so many data for each site, if residuals are larger than this.
     pub pairs_for_a_layout: f64,
     pub poor_residual: f64,
-    /// Fresh layouts for each e-fold growth of the readings, and before an answer.
+    /// Fresh layouts for each e-fold growth of the readings.
     pub restarts: f64,
     /// Past this many readings for each site, they thin out.
     pub youth: f64,
@@ -160,8 +161,6 @@ pub(super) struct Effort {
     pub most_totals: usize,
     /// The share of its step that a linearisation of the totals takes.
     pub damping: f64,
-    /// The share of a site's moves that are draws from its prior.
-    pub leaps: f64,
     /// Moves of a whole cluster in each sweep before an answer. Before an ask there is one.
     pub cluster_moves: usize,
     /// A fresh layout starts with clusters if less than this share of its variance is within them.
@@ -173,7 +172,7 @@ pub(super) const EFFORT: Effort = Effort {
     negligible_chance: 0.002,
     sweeps_per_growth: 110.0,
     most_sweeps: 36.0,
-    thorough_sweeps: 240.0,
+    thoroughness: 3,
     most_work: 1e6,
     blocks: 6,
     crowded_sites: 300.0,
@@ -184,7 +183,6 @@ pub(super) const EFFORT: Effort = Effort {
     settling_sweeps: 20,
     most_totals: 128,
     damping: 0.25,
-    leaps: 0.1,
     cluster_moves: 6,
     evident_clusters: 0.15,
 };

@@ -1,22 +1,22 @@
 //! All that is believed, put together for one part or for a sum of parts.
 
-use nalgebra::Vector4;
+use nalgebra::Vector2;
 use rustc_hash::FxHashMap;
 
-use super::distributions::Normal;
 use super::link::Link;
 use super::marginal::Marginals;
 use super::params::PRIORS;
-use super::record::Discrepancy;
+use super::record::{self, Record};
 use super::totals::Conditioned;
 use super::{Comparison, Forecast, Joint, Posterior, Prospect};
 use crate::Rng;
 use crate::costs::{Moments, Part};
+use crate::learning::numerics::Normal;
 
 pub(super) struct Beliefs<'a> {
     pub marginals: Marginals<'a>,
     pub totals: Option<&'a Conditioned>,
-    pub discrepancy: Discrepancy,
+    pub record: &'a Record,
 }
 
 impl Beliefs<'_> {
@@ -42,8 +42,8 @@ impl Beliefs<'_> {
         let Marginals { predictor, tracker, trend, .. } = &self.marginals;
         let mut counts: FxHashMap<usize, f64> = FxHashMap::default();
         parts.iter().for_each(|part| *counts.entry(part.id).or_default() += 1.0);
-        let (mut draws, mut terms) = (vec![0.0; predictor.draws()], Vector4::zeros());
-        let (mut own, mut gains, mut excess) = (0.0, 0.0, 0.0);
+        let (mut draws, mut terms) = (vec![0.0; predictor.draws()], Vector2::zeros());
+        let (mut own, mut aligned, mut gains, mut excess) = (0.0, 0.0, 0.0, 0.0);
         for &part in parts {
             let marginal = self.marginals.of(part);
             let gain = self.link().gain(marginal.whole.mean);
@@ -52,12 +52,14 @@ impl Beliefs<'_> {
             predictor.accumulate(part, pull, &mut draws);
             let shared = pull * pull * marginal.shared_variance;
             own += counts[&part.id] * (marginal.whole.variance() - shared).max(0.0);
+            aligned += shared.sqrt();
             (gains, excess) = (gains + gain, excess + marginal.excess_share);
-            terms += gain * self.discrepancy.terms(&marginal);
+            terms += gain * record::terms(&marginal);
         }
-        let of_levels = own
-            + draws.into_iter().collect::<Moments>().variance()
-            + self.discrepancy.mean_square(terms);
+        // A regression of the wrong form errs alike on like parts, more than its own draws do.
+        let drawn = draws.into_iter().collect::<Moments>().variance();
+        let shared = drawn + PRIORS.coherence * (aligned * aligned - drawn).max(0.0);
+        let of_levels = own + shared + self.record.squared_discrepancy(terms);
         let common =
             gains * gains * trend.variance + excess * excess * tracker.spikes.pooled_variance;
         match self.totals.map(|totals| totals.variances(parts, &self.marginals)) {

@@ -269,7 +269,7 @@ impl Belief {
         Ok(Box::new(Beliefs {
             marginals: self.marginals(cache.regression.as_ref()),
             totals: cache.totals.as_ref(),
-            discrepancy: self.state.record.discrepancy(),
+            record: &self.state.record,
         }))
     }
 }

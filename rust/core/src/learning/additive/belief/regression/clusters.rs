@@ -205,11 +205,6 @@ impl Sampler<'_> {
         (self.centre(homes[site].into()), from_fn(|k| self.model.extents[k].powi(-2) / share(k)))
     }
 
-    pub(super) fn any_centre(&mut self) -> Position {
-        let cluster = weighted(self.centres.shares, self.rng);
-        self.centre(cluster)
-    }
-
     pub(super) fn draw_home(&mut self, site: usize) {
         let (at, (_, precisions)) = (self.model.positions[site], self.home(site));
         let mut energies = f32x8::ZERO;

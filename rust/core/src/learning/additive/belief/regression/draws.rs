@@ -9,8 +9,9 @@ use super::Regression;
 use super::evidence::Sources;
 use super::model::{AXES, Geometry, Model, Residual, remoteness};
 use crate::costs::Part;
-use crate::learning::additive::belief::distributions::{Normal, Student};
+use crate::learning::additive::belief::distributions::Student;
 use crate::learning::additive::belief::params::PRIORS;
+use crate::learning::numerics::Normal;
 
 pub(super) const LANES: usize = 8;
 

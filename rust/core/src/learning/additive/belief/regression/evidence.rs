@@ -39,7 +39,7 @@ impl Datum {
 pub(super) struct Incidence {
     pub datum: u32,
     pub other: u32,
-    /// What the site's two effects are multiplied by on the first side. On the second, p's factor
+    /// What the site's two effects are multiplied by on the first side. On the second, v's factor
     /// has the other sign.
     pub factors: [f32; 2],
 }

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::model::{Position, distance};
 use crate::NONE;
 use crate::learning::additive::belief::Point;
-use crate::learning::additive::belief::distributions::median;
 use crate::learning::additive::belief::params::PRIORS;
+use crate::learning::numerics::median;
 
 const NEIGHBOURS: usize = 5;
 /// A site's law given its parents, for a process of unit size.

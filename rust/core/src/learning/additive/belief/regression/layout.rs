@@ -7,15 +7,13 @@ use super::clusters::Clusters;
 use super::evidence::{Datum, Evidence};
 use super::model::{AXES, Geometry, Model, Position, distance};
 use crate::costs::Moments;
-use crate::learning::additive::belief::params::PRIORS;
+use crate::learning::additive::belief::params::{EFFORT, PRIORS};
 use crate::{Rng, Watch};
 
 /// These only shape a proposal: whether it is believed is up to the model.
 pub(super) const EPOCHS: usize = 80;
 /// The deviation of log distance between points in a square.
 const PLANAR_SPREAD: f64 = 0.7;
-/// The mean distance under the model's prior.
-const MEAN_LENGTH: f64 = 1.7;
 
 #[derive(Clone, Copy)]
 struct Rod {
@@ -58,7 +56,7 @@ fn relax(
             return None;
         }
         let progress = epoch as f64 / EPOCHS as f64;
-        let pull = 2.0 * 0.01f64.powf(progress) / typical;
+        let pull = 2.0 * (EPOCHS as f64).powf(-progress) / typical;
         if epoch % 4 == 0 {
             rng.shuffle(rods);
         }
@@ -70,7 +68,7 @@ fn relax(
             map[rod.nodes[0]] = std::array::from_fn(|axis| a[axis] - share * (a[axis] - b[axis]));
             map[rod.nodes[1]] = std::array::from_fn(|axis| b[axis] + share * (a[axis] - b[axis]));
         }
-        let squeeze = (1.0 - 1.5 * (progress - 0.25)).clamp(0.0, 1.0);
+        let squeeze = 1.0 - progress * progress;
         map.iter_mut().flat_map(|position| &mut position[kept..]).for_each(|x| *x *= squeeze);
     }
     let misfit = |rod: &Rod| {
@@ -85,7 +83,12 @@ fn relax(
 }
 
 /// A model on the better of two fresh layouts. `None` if the watch expired.
-pub(super) fn fresh_model(evidence: &Evidence, rng: &mut Rng, watch: &mut Watch) -> Option<Model> {
+pub(super) fn fresh_model(
+    evidence: &Evidence,
+    believed: &Model,
+    rng: &mut Rng,
+    watch: &mut Watch,
+) -> Option<Model> {
     let levels: Moments = evidence.data.iter().map(|d| d.levels[0].clamp(-6.0, 6.0)).collect();
     let (sites, spread) =
         (evidence.field.len(), levels.variance().sqrt().max(PRIORS.mapped_residual));
@@ -98,8 +101,9 @@ pub(super) fn fresh_model(evidence: &Evidence, rng: &mut Rng, watch: &mut Watch)
     let centre: Position = std::array::from_fn(|axis| {
         map.iter().map(|position| position[axis]).sum::<f64>() / sites as f64
     });
-    let radius = map.iter().map(|position| distance(position, &centre)).sum::<f64>() / sites as f64;
-    let zoom = MEAN_LENGTH / (1.4 * radius + 1e-9);
+    // Under the prior, the mean square distance from the centre is 2.
+    let squares: f64 = map.iter().map(|position| distance(position, &centre).powi(2)).sum();
+    let zoom = (2.0 * sites as f64 / (squares + 1e-18)).sqrt();
     let mut model = Model::new(Geometry::Latent, evidence);
     model.extents = std::array::from_fn(|axis| if axis < kept { 1.0 } else { PRIORS.displacement });
     for (at, position) in model.positions.iter_mut().zip(map) {
@@ -116,5 +120,13 @@ pub(super) fn fresh_model(evidence: &Evidence, rng: &mut Rng, watch: &mut Watch)
     model.coefficients[0] = levels.mean - zoom.ln() * spread / wanted;
     model.coefficients[evidence.width] = spread / wanted;
     model.residual.squared_scale = (PRIORS.effect_share * spread).powi(2);
+    // Sizes take longer to settle than a fresh chain is given, and hardly depend on the fold.
+    if believed.geometry == Geometry::Latent {
+        (model.residual, model.effect_sizes) = (believed.residual, believed.effect_sizes);
+        model.softening = believed.softening;
+        if model.clusters.within < EFFORT.evident_clusters {
+            model.clusters.within = model.clusters.within.min(believed.clusters.within);
+        }
+    }
     Some(model)
 }

@@ -17,7 +17,6 @@ mod draws;
 mod effects;
 mod evidence;
 mod field;
-mod gaussian;
 mod layout;
 mod memo;
 mod model;
@@ -27,6 +26,8 @@ mod sampler;
 mod shape;
 #[cfg(test)]
 mod tests;
+
+use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
@@ -164,9 +165,9 @@ impl Regression {
             runs.push(run(other.clone(), &evidence, Length { blocks: 1, ..length }, rng, watch)?);
         }
         for _ in 0..restarts {
-            let length =
-                Length { settling: EFFORT.settling_sweeps, blocks: 1, thinning: 1, ..length };
-            let fresh = layout::fresh_model(&evidence, rng, watch)?;
+            let settling = EFFORT.settling_sweeps * multiple(care);
+            let length = Length { settling, blocks: 1, thinning: 1, ..length };
+            let fresh = layout::fresh_model(&evidence, &runs[0].model, rng, watch)?;
             runs.push(run(fresh, &evidence, length, rng, watch)?);
         }
         runs.sort_by(|a, b| a.score.total_cmp(&b.score));
@@ -174,9 +175,13 @@ impl Regression {
         let mut all = runs.iter().map(|run| &run.model).chain(&models);
         let other = all.find(|model| model.geometry != believed.geometry).cloned();
         // The score errs by about the root of the number of unknowns. Runs within that are pooled.
-        let margin = PRIORS.surprise * (field.len() as f64).sqrt();
+        let margin = multiple(care) as f64 * (field.len() as f64).sqrt();
         runs.retain(|run| run.model.geometry == believed.geometry && run.score <= least + margin);
-        let mut blocks: Vec<Block> = runs.into_iter().flat_map(|run| run.blocks).collect();
+        // The long chain has settled best, but must leave half of the draws to the others' modes.
+        runs.sort_by_key(|run| Reverse(run.blocks.len()));
+        let share = kept.saturating_sub(runs.len() - 1).max(kept.div_ceil(2));
+        let mut blocks: Vec<Block> =
+            runs.into_iter().flat_map(|run| run.blocks.into_iter().take(share)).collect();
         if believed.geometry == models[0].geometry && growth < EFFORT.growth {
             blocks.extend(self.blocks.iter().cloned());
         }
@@ -191,19 +196,23 @@ impl Regression {
     }
 }
 
+fn multiple(care: Care) -> usize {
+    if care == Care::Thorough { EFFORT.thoroughness } else { 1 }
+}
+
 /// How long the believed chain runs, and how many blocks of draws are kept. The sweeps follow the
 /// growth of the data, so the work does not grow with the study.
 fn plan(evidence: &Evidence, growth: f64, care: Care) -> (Length, usize) {
-    let (wanted, most_blocks) = match care {
-        Care::Quick => ((EFFORT.sweeps_per_growth * growth).min(EFFORT.most_sweeps), EFFORT.blocks),
-        Care::Thorough => (EFFORT.thorough_sweeps, 3 * EFFORT.blocks),
+    let wanted = match care {
+        Care::Quick => (EFFORT.sweeps_per_growth * growth).min(EFFORT.most_sweeps),
+        Care::Thorough => EFFORT.sweeps_per_growth * EFFORT.thoroughness as f64,
     };
     let affordable =
         EFFORT.most_work / (evidence.data.len() + model::AXES * evidence.field.len()) as f64;
     let sweeps = wanted.min(affordable) as usize;
     // Every block is worked out for every part of a problem, of which there may be sites².
     let crowd = (evidence.field.len() as f64 / EFFORT.crowded_sites).powi(2).max(1.0);
-    let kept = (most_blocks as f64 / crowd).max(1.0) as usize;
+    let kept = ((EFFORT.blocks * multiple(care)) as f64 / crowd).max(1.0) as usize;
     let drawing = (sweeps as f64 * (1.0 - growth.min(0.5))) as usize;
     let blocks = (drawing / LANES).clamp(1, kept);
     let thinning = (drawing / (LANES * blocks)).max(1);
@@ -227,7 +236,8 @@ fn restarts(
         return 0;
     }
     let youth = (EFFORT.youth * sites / evidence.readings as f64).min(1.0);
-    let share = if care == Care::Thorough { 1.0 } else { (growth * youth).min(0.5) };
-    let each = pairs * (layout::EPOCHS * 2 + EFFORT.settling_sweeps) as f64;
+    let share =
+        if care == Care::Thorough { EFFORT.thoroughness as f64 } else { (growth * youth).min(0.5) };
+    let each = pairs * (layout::EPOCHS * 2 + EFFORT.settling_sweeps * multiple(care)) as f64;
     ((EFFORT.restarts * share).min(EFFORT.most_work / each) + rng.unit()) as usize
 }

@@ -8,8 +8,8 @@ use wide::f32x8;
 
 use super::clusters::Clusters;
 use super::evidence::Evidence;
-use crate::learning::additive::belief::distributions::Normal;
 use crate::learning::additive::belief::params::{EFFORT, PRIORS};
+use crate::learning::numerics::Normal;
 
 /// Spare dimensions let a folded layout unfold; those that are not needed shrink away.
 pub(super) const AXES: usize = 4;
@@ -31,7 +31,7 @@ pub(super) struct Model {
     pub geometry: Geometry,
     /// By site.
     pub positions: Vec<Position>,
-    /// By site: u, which adds to all its parts, and p, which adds one way and subtracts the other.
+    /// By site: u, which adds to all its parts, and v, which adds one way and subtracts the other.
     pub effects: Vec<[f64; 2]>,
     /// Of the evidence's regressors, and last of remoteness.
     pub coefficients: Vec<f64>,

@@ -2,15 +2,15 @@
 
 use std::array::from_fn;
 
+use nalgebra::{Matrix4, Vector4};
 use wide::f32x8;
 
-use super::gaussian::Quadratic;
-use super::model::{AXES, Geometry, Position, product, remoteness};
+use super::model::{AXES, Geometry, Model, Position, product, remoteness};
 use super::sampler::{Sampler, Term};
 use crate::Watch;
-use crate::learning::additive::belief::params::EFFORT;
 
 const BOTH: [f64; 2] = [1.0; 2];
+const ROUNDING: f64 = 100.0 * f32::EPSILON as f64;
 
 impl Term {
     /// The weight and the misfit of a change that moves both directions alike.
@@ -38,14 +38,29 @@ struct Lanes {
     remotenesses: [f32; 8],
 }
 
+/// An energy at one place, and the normal that its Gauss-Newton expansion there gives.
+struct Expansion {
+    energy: f64,
+    mean: Vector4<f64>,
+    /// The Cholesky factor of the precision.
+    lower: Matrix4<f64>,
+}
+
+impl Expansion {
+    /// The log density of an offset from the mean, up to a constant.
+    fn log_density(&self, offset: Vector4<f64>) -> f64 {
+        self.lower.diagonal().product().ln() - self.lower.tr_mul(&offset).norm_squared() / 2.0
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Springs(Vec<Lanes>);
 
 impl Springs {
-    /// Their energy with the site moved by `step`, and its Gauss-Newton expansion there.
-    fn expand(&mut self, step: Position, slope: f64, softening: f64) -> (f64, Quadratic<AXES>) {
-        let (slope, softening) = (f32x8::from(slope as f32), f32x8::from(softening as f32));
-        let step = step.map(|x| f32x8::from(x as f32));
+    /// With the site moved by `by`. `None` if rounding has left the precision indefinite.
+    fn expand(&mut self, model: &Model, tether: &Tether, by: Position) -> Option<Expansion> {
+        let [slope, softening] = [model.slope(), model.softening].map(|x| f32x8::from(x as f32));
+        let step = by.map(|x| f32x8::from(x as f32));
         let (mut energy, mut pull) = (f32x8::ZERO, [f32x8::ZERO; AXES]);
         let mut precision = [[f32x8::ZERO; AXES]; AXES];
         for lanes in &mut self.0 {
@@ -66,13 +81,18 @@ impl Springs {
             }
         }
         let sum = |lanes: f32x8| f64::from(lanes.reduce_add());
-        let quadratic = Quadratic {
-            precision: from_fn(|row| {
-                from_fn(|k| if k <= row { sum(precision[row][k]) } else { 0.0 })
-            }),
-            pull: pull.map(sum),
-        };
-        (sum(energy) / 2.0, quadratic)
+        let slack = Vector4::from(tether.centre) - Vector4::from(by);
+        let tension = slack.component_mul(&Vector4::from(tether.precisions));
+        let precision =
+            Matrix4::from_fn(|row, k| if k <= row { sum(precision[row][k]) } else { 0.0 });
+        // In a tight cluster, single precision may leave the springs' own sum indefinite.
+        let diagonal = precision.diagonal() * ROUNDING + Vector4::from(tether.precisions);
+        let factor = (precision + Matrix4::from_diagonal(&diagonal)).cholesky()?;
+        Some(Expansion {
+            energy: (sum(energy) + tension.dot(&slack)) / 2.0,
+            mean: factor.solve(&(Vector4::from(pull.map(sum)) + tension)),
+            lower: factor.unpack(),
+        })
     }
 }
 
@@ -83,52 +103,26 @@ struct Tether {
     precisions: Position,
 }
 
-impl Tether {
-    fn energy(&self, step: Position) -> f64 {
-        (0..AXES).map(|k| self.precisions[k] * (step[k] - self.centre[k]).powi(2)).sum::<f64>()
-            / 2.0
-    }
-}
-
 impl Sampler<'_> {
-    fn expand(&mut self, tether: &Tether, step: Position) -> (f64, Quadratic<AXES>) {
-        let (energy, mut quadratic) =
-            self.springs.expand(step, self.model.slope(), self.model.softening);
-        for (axis, precision) in tether.precisions.into_iter().enumerate() {
-            quadratic.precision[axis][axis] += precision;
-            quadratic.pull[axis] += precision * (tether.centre[axis] - step[axis]);
-        }
-        (energy + tether.energy(step), quadratic)
-    }
-
-    /// A Langevin step shaped by the local curvature or, now and then, a draw from the prior.
+    /// A Langevin step, shaped by the local curvature.
     fn try_step(&mut self, site: usize, tether: &Tether, own: (f64, Position)) -> Option<Position> {
-        let (energy, here) = self.expand(tether, [0.0; AXES]);
-        let here = here.solve();
+        self.attach_springs(site);
+        let here = self.springs.expand(&self.model, tether, [0.0; AXES])?;
         if let Some(complexity) = &mut self.complexity {
             let (square, precisions) = own;
-            let volume = here.root_determinant() / precisions.iter().product::<f64>().sqrt();
+            let volume =
+                here.lower.diagonal().product() / precisions.iter().product::<f64>().sqrt();
             *complexity += (square - AXES as f64) / 2.0 + volume.ln();
-        }
-        if self.springs.0.is_empty() || self.rng.unit() < EFFORT.leaps {
-            let mut centre = tether.centre;
-            if self.model.geometry == Geometry::Latent {
-                let any = self.any_centre();
-                centre = from_fn(|axis| any[axis] - self.model.positions[site][axis]);
-            }
-            let to = from_fn(|k| centre[k] + self.rng.normal() / tether.precisions[k].sqrt());
-            let change = self.expand(tether, to).0 - tether.energy(to) - energy;
-            return self.accepts(change + tether.energy([0.0; AXES])).then_some(to);
         }
         let drift = 1.0 - self.rng.unit().sqrt();
         let spread = (drift * (2.0 - drift)).sqrt();
-        let noise = here.noise(self.rng);
-        let to = from_fn(|axis| drift * here.mean[axis] + spread * noise[axis]);
-        let (new_energy, there) = self.expand(tether, to);
-        let there = there.solve();
-        let back = from_fn(|axis| (-to[axis] - drift * there.mean[axis]) / spread);
-        self.accepts(new_energy - energy + here.log_density(noise) - there.log_density(back))
-            .then_some(to)
+        let noise =
+            here.lower.tr_solve_lower_triangular(&Vector4::from_fn(|_, _| self.rng.normal()))?;
+        let to = drift * here.mean + spread * noise;
+        let there = self.springs.expand(&self.model, tether, to.into())?;
+        let back = (-to - drift * there.mean) / spread;
+        self.accepts(there.energy - here.energy + here.log_density(noise) - there.log_density(back))
+            .then_some(to.into())
     }
 
     fn attach_springs(&mut self, site: usize) {
@@ -204,7 +198,6 @@ impl Sampler<'_> {
                 let away: Position = from_fn(|axis| at[axis] - centre[axis]);
                 (Tether { centre: away.map(|x| -x), precisions }, away, precisions)
             };
-            self.attach_springs(site);
             let square = (0..AXES).map(|axis| own[axis] * innovation[axis].powi(2)).sum();
             if let Some(step) = self.try_step(site, &tether, (square, own)) {
                 self.take_step(site, step);

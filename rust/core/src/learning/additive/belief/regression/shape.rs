@@ -23,29 +23,11 @@ impl Sampler<'_> {
 
     /// The first axis sets the unit of length. The others' extents have the prior of any size.
     pub(super) fn draw_latent_extents(&mut self) {
-        self.align_axes();
         for axis in 1..AXES {
             let (extent, positions) = (self.model.extents[axis], &self.model.positions);
             let squares = self.model.clusters.square(positions, axis);
             self.model.extents[axis] =
                 self.draw_size(extent, squares, positions.len(), usual_extent(axis));
-        }
-    }
-
-    /// Turns the layout towards its principal axes, so that a spare dimension is one axis and can
-    /// shrink.
-    fn align_axes(&mut self) {
-        let first = self.rng.below(AXES - 1);
-        let second = first + 1 + self.rng.below(AXES - 1 - first);
-        let (mut difference, mut cross) = (0.0, 0.0);
-        for at in &self.model.positions {
-            difference += at[first].powi(2) - at[second].powi(2);
-            cross += 2.0 * at[first] * at[second];
-        }
-        let (sine, cosine) = (cross.atan2(difference) / 2.0).sin_cos();
-        for at in &mut self.model.positions {
-            (at[first], at[second]) =
-                (cosine * at[first] + sine * at[second], cosine * at[second] - sine * at[first]);
         }
     }
 
@@ -55,45 +37,46 @@ impl Sampler<'_> {
             + ((model.slope() - prior.mean).powi(2) / prior.variance + prior.variance.ln()) / 2.0
     }
 
-    /// A change of the softening, or of some axes' size with all that is on them. Returns the
-    /// change in the prior's energy, if the trial is allowed.
-    fn reshape(&mut self, trial: &mut Model) -> Option<f64> {
-        let factor = random_factor(self.rng);
-        let choice = self.rng.below(if trial.geometry == Geometry::Anchored { 3 } else { AXES });
-        if choice == 0 {
-            trial.softening *= factor;
-            let steepest = trial.steepest_slope(self.evidence);
-            let is_allowed =
-                SIZES.contains(&trial.softening) && (factor < 1.0 || trial.slope() <= steepest);
-            return is_allowed
-                .then(|| self.softening_energy(trial) - self.softening_energy(&self.model));
-        }
-        if trial.geometry == Geometry::Latent {
-            let (size, energy) =
-                (trial.extents[choice], |size| size_energy(size, usual_extent(choice)));
-            trial.extents[choice] *= factor;
-            trial.positions.iter_mut().for_each(|at| at[choice] *= factor);
-            return SIZES.contains(&(factor * size)).then(|| energy(factor * size) - energy(size));
-        }
-        let (field, size) = (self.evidence.field, trial.extents[PLANES[choice - 1][0]]);
-        for axis in PLANES[choice - 1] {
+    /// Scales displacements and their size together. Drawing each given the other would stick
+    /// where the size is small (Yu and Meng, "To center or not to center", 2011).
+    fn rescale_displacements(&mut self) {
+        let (mut trial, factor) = (self.model.clone(), random_factor(self.rng));
+        let (field, plane) = (self.evidence.field, self.rng.pick(&PLANES));
+        let size = trial.extents[plane[0]];
+        for axis in plane {
             trial.extents[axis] *= factor;
             for site in (0..field.len()).filter(|&site| field.is_located(site)) {
                 let (at, anchor) = (&mut trial.positions[site][axis], field.anchors[site][axis]);
                 *at = anchor + factor * (*at - anchor);
             }
         }
-        let energy = |size| size_energy(size, PRIORS.displacement);
-        SIZES.contains(&(factor * size)).then(|| energy(factor * size) - energy(size))
+        if SIZES.contains(&(factor * size)) {
+            let energy = |size| size_energy(size, PRIORS.displacement);
+            self.try_layout(trial, energy(factor * size) - energy(size));
+        }
+    }
+
+    fn draw_softening(&mut self) {
+        let softening = self.model.softening * random_factor(self.rng);
+        let trial = Model { softening, ..self.model.clone() };
+        if SIZES.contains(&softening)
+            && (softening < self.model.softening
+                || trial.slope() <= trial.steepest_slope(self.evidence))
+        {
+            let prior_change = self.softening_energy(&trial) - self.softening_energy(&self.model);
+            self.try_layout(trial, prior_change);
+        }
     }
 
     pub(super) fn draw_shape(&mut self) {
-        let mut trial = self.model.clone();
-        if let Some(prior_change) = self.reshape(&mut trial) {
-            self.try_layout(trial, prior_change);
+        if self.model.geometry == Geometry::Anchored {
+            return match self.rng.below(1 + PLANES.len()) {
+                0 => self.draw_softening(),
+                _ => self.rescale_displacements(),
+            };
         }
-        let is_latent = self.model.geometry == Geometry::Latent;
-        for _ in 0..if is_latent { self.cluster_moves } else { 0 } {
+        self.draw_softening();
+        for _ in 0..self.cluster_moves {
             if let Some((trial, prior_change)) = self.move_a_cluster() {
                 self.try_layout(trial, prior_change);
             }

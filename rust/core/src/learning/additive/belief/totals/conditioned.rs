@@ -8,9 +8,10 @@ use super::design::{Factor, Loaded, Places, SIZES};
 use crate::Rng;
 use crate::costs::Part;
 use crate::learning::additive::belief::Comparison;
-use crate::learning::additive::belief::distributions::Normal;
 use crate::learning::additive::belief::link::Link;
 use crate::learning::additive::belief::marginal::{Marginal, Marginals};
+use crate::learning::numerics::Normal;
+use crate::learning::vectors::{add_scaled, dot};
 
 /// A part's mean standard cost, its slope by the level, and the level's variance.
 #[derive(Clone, Copy)]
@@ -46,10 +47,6 @@ struct Sum {
     noise: f64,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 impl Sum {
     fn prior_covariance(&self, other: &Self) -> f64 {
         self.slopes
@@ -70,10 +67,7 @@ impl Conditioned {
     fn reduced(&self, loadings: impl Iterator<Item = (Factor, f64)>) -> Vec<f64> {
         let mut reduced = vec![0.0; self.diagonal.len()];
         for (place, by) in loadings.filter_map(|own| Some((self.factors.get(own.0)?, own.1))) {
-            reduced
-                .iter_mut()
-                .zip(self.reduction.col_as_slice(place))
-                .for_each(|(sum, x)| *sum += by * x);
+            add_scaled(&mut reduced, by, self.reduction.col_as_slice(place));
         }
         reduced
     }

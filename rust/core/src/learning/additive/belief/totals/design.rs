@@ -6,15 +6,13 @@
 use rustc_hash::FxHashMap;
 
 use crate::costs::Part;
-use crate::learning::additive::belief::distributions::Normal;
 use crate::learning::additive::belief::marginal::{Marginal, Marginals};
 use crate::learning::additive::belief::regression::Shared;
+use crate::learning::numerics::Normal;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Factor {
     Shared(Shared),
-    /// What a residual shares with that of the opposite part, and the rest of it.
-    Pair(u32, u32),
     Own(usize),
 }
 
@@ -24,7 +22,7 @@ pub(super) const SIZES: usize = 3;
 impl Factor {
     pub fn size(self) -> Option<usize> {
         match self {
-            Self::Pair(..) | Self::Own(_) => Some(0),
+            Self::Own(_) => Some(0),
             Self::Shared(Shared::Effect(..)) => Some(1),
             Self::Shared(Shared::Feature(_)) => Some(2),
             Self::Shared(Shared::Coefficient(_)) => None,
@@ -58,15 +56,7 @@ impl Loaded {
         let shared: f64 = loadings.iter().map(|own| own.1 * own.1).sum();
         let scale = (variance / (shared + 1e-300)).min(1.0).sqrt();
         loadings.iter_mut().for_each(|own| own.1 *= scale);
-        let (own, mut paired) = ((variance - shared).max(1e-6 * variance), 0.0);
-        if marginals.covariates.directed && part.has_ends() && !marginal.is_seen {
-            paired = own * marginals.predictor.predict(part).residual.correlation.max(0.0);
-            loadings.push((
-                Factor::Pair(part.tail.min(part.head), part.tail.max(part.head)),
-                paired.sqrt(),
-            ));
-        }
-        loadings.push((Factor::Own(part.id), (own - paired).sqrt()));
+        loadings.push((Factor::Own(part.id), (variance - shared).max(1e-6 * variance).sqrt()));
         for (factor, loading) in &mut loadings {
             *loading *= factor.size().map_or(1.0, |size| variances[size].sqrt());
         }

@@ -25,11 +25,11 @@ pub(super) use self::conditioned::Conditioned;
 use self::design::SIZES;
 use self::rows::Row;
 use super::Care;
-use super::distributions::Normal;
 use super::journal::Total;
 use super::marginal::Marginals;
 use super::params::PRIORS;
 use crate::Watch;
+use crate::learning::numerics::Normal;
 
 /// Linearisations for the first total. Later ones start nearer the end, and need fewer.
 const MOST_STEPS: usize = 8;
@@ -43,15 +43,14 @@ pub(super) struct Totals {
     /// What the variances of the sizes, and that of the noise, are multiplied by.
     variances: [f64; SIZES],
     noise: f64,
-    /// The variance that a level gains in a day, and the days on which all levels changed.
-    diffusion: f64,
+    /// The days on which all levels changed.
     changes: Vec<f64>,
 }
 
 impl Default for Totals {
     fn default() -> Self {
         let (rows, levels, changes) = Default::default();
-        Self { rows, levels, variances: [1.0; SIZES], noise: 1.0, diffusion: 0.0, changes }
+        Self { rows, levels, variances: [1.0; SIZES], noise: 1.0, changes }
     }
 }
 

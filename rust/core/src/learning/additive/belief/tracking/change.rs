@@ -6,14 +6,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::learning::additive::belief::distributions::Normal;
 use crate::learning::additive::belief::params::PRIORS;
+use crate::learning::numerics::Normal;
 
 /// A shock strikes any share of all parts. These are the midpoints of four equal ranges.
 const SHOCKS: [f64; 4] = [0.125, 0.375, 0.625, 0.875];
 
 /// The likeliest of a few rates of diffusion, about the present one. `None` if a score is.
-pub(crate) fn likeliest_diffusion(
+pub(super) fn likeliest_diffusion(
     present: f64,
     noise: f64,
     days: usize,

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::spikes::SpikeLaw;
-use crate::learning::additive::belief::distributions::Normal;
 use crate::learning::additive::belief::link::Link;
+use crate::learning::numerics::Normal;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Hindsight {
@@ -17,12 +17,8 @@ pub(super) struct Hindsight {
     pub responsibility: f64,
     /// Its error from the level that the other readings give, and that error's variance.
     pub left_out: Normal,
-    /// Its square, rescaled to have the mean of the part's noise.
-    pub square: f64,
     /// What it adds to the mean cost if it is a spike, over the link's gain.
     pub excess: f64,
-    /// The logarithm of that gain.
-    pub log_gain: f64,
 }
 
 /// The sums over one part's readings, by their weights.
@@ -30,14 +26,11 @@ pub(super) struct Hindsight {
 pub(crate) struct Tally {
     pub count: f64,
     pub spikes: f64,
-    /// Of the ordinary errors.
-    pub squares: f64,
-    /// Of the spikes, in the unit of their law.
     pub excess: f64,
 }
 
 impl Hindsight {
-    /// `reading` has the variance of the part's `noise`, and of what has happened since.
+    /// `reading` has the variance of the `noise`, and of what has happened since.
     pub fn new(
         series: usize,
         reading: Normal,
@@ -49,16 +42,13 @@ impl Hindsight {
         let error = reading.mean + link.curvature * noise / 2.0 - level.mean;
         let responsibility = law.responsibility(error, reading.variance);
         let unfitted = (1.0 - (1.0 - responsibility) * level.variance / reading.variance).max(1e-6);
-        let weight = noise / reading.variance;
         Self {
             series,
-            weight,
+            weight: noise / reading.variance,
             error,
             responsibility,
             left_out: Normal { mean: error / unfitted, variance: reading.variance / unfitted },
-            square: error * error * weight / unfitted,
             excess: link.standard_at(reading.mean - level.mean),
-            log_gain: link.gain(link.standard_at(level.mean)).ln(),
         }
     }
 }

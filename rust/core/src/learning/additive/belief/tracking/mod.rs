@@ -15,18 +15,17 @@ mod track;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::change::likeliest_diffusion;
 use self::change::{Changes, Gap};
 use self::hindsight::{Hindsight, Tally};
-use self::noise::own_variance;
 use self::pace::{FEWEST_PARTS, Lateness, Paces};
 use self::spikes::Spikes;
 use self::track::{Conditions, LAG};
 pub(super) use self::track::{Hypothesis, Track, disturbed};
-use super::distributions::{Message, Normal, Student};
+use super::distributions::{Message, Student};
 use super::journal::Journal;
 use super::link::Link;
 use crate::NONE;
+use crate::learning::numerics::Normal;
 
 /// What the filter made of one reading.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -42,7 +41,7 @@ struct Note {
 pub(super) struct Tracker {
     pub link: Link,
     /// σ²
-    noise: f64,
+    pub noise: f64,
     paces: Paces,
     changes: Changes,
     pub spikes: Spikes,
@@ -54,7 +53,6 @@ pub(super) struct Tracker {
 
 /// The laws that hold for one part in the next trial.
 pub(super) struct Outlook {
-    pub noise: f64,
     /// What spikes add to the mean, the share of that which rests on other parts, and what they add
     /// to the variance of a reading.
     pub excess: Normal,
@@ -75,7 +73,6 @@ impl Tracker {
             track.map_or((0, Tally::default()), |own| (own.last_day, own.tally));
         let (excess, pooled_share) = self.spikes.excess_of(&tally);
         Outlook {
-            noise: own_variance(self.noise, &tally),
             excess,
             pooled_share,
             scatter: self.spikes.scatter(&tally),
@@ -150,21 +147,20 @@ impl Tracker {
                 let lateness = readings.iter().zip(levels).map(|(reading, level)| {
                     let track = &self.tracks[reading.series as usize];
                     let expected = track.hypotheses[0].level(track.prior, self.changes.jump);
-                    let noise = own_variance(self.noise, &track.tally);
-                    let mean = level + self.link.curvature * noise / 2.0 - expected.mean;
-                    let by = Normal { mean, variance: expected.variance + noise };
+                    let mean = level + self.link.curvature * self.noise / 2.0 - expected.mean;
+                    let by = Normal { mean, variance: expected.variance + self.noise };
                     Lateness { by, is_familiar: track.count > 0 }
                 });
                 pace::evidence(&lateness.collect::<Vec<_>>(), self.spikes.law)
             });
-            self.paces.push(evidence, self.link.curvature);
+            self.paces.push(evidence, None, self.link.curvature);
         }
         let (pace, mut log_likelihood) = (self.paces.days[day], 0.0);
         for ((at, reading), level) in (first..).zip(readings).zip(levels) {
             let track = &mut self.tracks[reading.series as usize];
             let now = Conditions {
                 day: today,
-                noise: own_variance(self.noise, &track.tally) + pace.variance,
+                noise: self.noise + pace.variance,
                 spikes: self.spikes.law_of(&track.tally),
                 curvature: self.link.curvature,
                 change: self.changes.chance(track.last_day, today),
@@ -213,14 +209,13 @@ impl Tracker {
             usual.unwrap_or_else(|| track.prior.given(leader.usual))
         };
         let pace = self.paces.days[reading.day as usize];
-        let noise = own_variance(self.noise, &track.tally);
         let since =
             pace.variance + self.changes.diffusion * f64::from(track.last_day - reading.day);
         let (value, law) = (
-            Normal { mean: level - pace.mean, variance: noise + since },
+            Normal { mean: level - pace.mean, variance: self.noise + since },
             self.spikes.law_of(&track.tally),
         );
-        let found = Hindsight::new(series, value, expected, noise, law, &self.link);
+        let found = Hindsight::new(series, value, expected, self.noise, law, &self.link);
         Some(Hindsight { weight: f64::from(reading.previous != NONE) * found.weight, ..found })
     }
 

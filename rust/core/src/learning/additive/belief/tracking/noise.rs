@@ -1,18 +1,12 @@
-//! The size of ordinary noise. Part p has its own variance, which is drawn about σ².
+//! The size of ordinary noise.
 
-use super::hindsight::Tally;
-use crate::learning::additive::belief::distributions::{likeliest_variance, ranked};
+use crate::learning::additive::belief::distributions::likeliest_variance;
 use crate::learning::additive::belief::params::PRIORS;
+use crate::learning::numerics::ranked;
 
 /// Of a squared standard normal: its median, and its mean below 9.
 const MEDIAN_SQUARE: f64 = 0.455;
 const TRIMMED_SQUARE: f64 = 0.973;
-
-/// A part's own variance, where σ² is `pooled`.
-#[inline]
-pub(super) fn own_variance(pooled: f64, own: &Tally) -> f64 {
-    (own.squares + PRIORS.noise_pooling * pooled) / (own.count - own.spikes + PRIORS.noise_pooling)
-}
 
 /// σ², from the squared differences between successive readings, which neither drift nor the
 /// regression can bend. `ties` more of them were exactly 0.

@@ -5,14 +5,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::change::likeliest_diffusion;
 use super::spikes::SpikeLaw;
 use super::track::{Conditions, Track};
-use crate::learning::additive::belief::distributions::{
-    Message, Normal, Student, likeliest_variance, median, ranked,
-};
+use crate::learning::additive::belief::distributions::{Message, Student, likeliest_variance};
 use crate::learning::additive::belief::link::Link;
 use crate::learning::additive::belief::params::{EFFORT, PRIORS, flukes_among};
+use crate::learning::numerics::{Normal, median, ranked};
 
 /// With fewer parts than this, a pace cannot be told from their own noise.
 pub(super) const FEWEST_PARTS: usize = 3;
@@ -51,21 +49,20 @@ pub(super) struct Paces {
     pub days: Vec<Normal>,
     /// ω²
     pub variance: f64,
-    diffusion: f64,
     trend: Track,
 }
 
 impl Default for Paces {
     fn default() -> Self {
-        Self::about(0.0, PRIORS.pace.powi(2), 0.0)
+        Self::about(0.0, PRIORS.pace.powi(2))
     }
 }
 
 impl Paces {
     /// Before any day.
-    fn about(centre: f64, variance: f64, diffusion: f64) -> Self {
+    fn about(centre: f64, variance: f64) -> Self {
         let trend = Track::new(Student::new(centre, variance));
-        Self { days: Vec::new(), variance, diffusion, trend }
+        Self { days: Vec::new(), variance, trend }
     }
 
     fn jump() -> Normal {
@@ -89,13 +86,13 @@ impl Paces {
         }
     }
 
-    /// Adds a day, whose pace was thought to be `old`, and returns its log likelihood. A day without
-    /// evidence, such as a log, has no pace of its own.
-    fn step(&mut self, evidence: Option<Message>, old: Option<f64>, curvature: f64) -> f64 {
+    /// Adds a day, whose pace was thought to be `old`. A day without evidence, such as a log, has
+    /// no pace of its own.
+    pub fn push(&mut self, evidence: Option<Message>, old: Option<f64>, curvature: f64) {
         let trend = self.trend.hypotheses[0].level(self.trend.prior, Self::jump());
         let Some(message) = evidence else {
             self.days.push(Normal { mean: trend.mean, variance: 0.0 });
-            return 0.0;
+            return;
         };
         let centre = trend.mean - curvature * self.variance / 2.0;
         let mut pace = Student::new(centre, self.variance).given(message);
@@ -107,36 +104,28 @@ impl Paces {
             noise: self.variance.max(pace.variance),
             spikes: SpikeLaw::default(),
             change: PRIORS.shock_days.recip(),
-            wandering: self.diffusion,
+            wandering: 0.0,
             jump: Self::jump(),
             curvature,
         };
-        self.trend.absorb(pace.mean, &now).ln()
-    }
-
-    pub fn push(&mut self, evidence: Option<Message>, curvature: f64) {
-        self.step(evidence, None, curvature);
+        self.trend.absorb(pace.mean, &now);
     }
 
     /// Revises every day's pace, and their law, on evidence from levels in hindsight.
     pub fn refit(&mut self, evidence: &[Option<Message>], link: &Link) {
         // The first days say little of their pace, so the trend starts from what the rest showed.
         let centre = self.trend.prior.given(self.trend.hypotheses[0].usual).mean;
-        let replay = |variance: f64, diffusion: f64| {
-            let (mut paces, mut log_likelihood) = (Self::about(centre, variance, diffusion), 0.0);
-            let mut departures = Vec::new();
+        let replay = |variance: f64| {
+            let (mut paces, mut departures) = (Self::about(centre, variance), Vec::new());
             for (old, &message) in self.days.iter().zip(evidence) {
                 let trend = paces.trend.hypotheses[0].level(paces.trend.prior, Self::jump()).mean;
                 departures.extend(message.map(|own| Message { mean: own.mean - trend, ..own }));
-                log_likelihood += paces.step(message, Some(old.mean), link.curvature);
+                paces.push(message, Some(old.mean), link.curvature);
             }
-            (paces, departures, log_likelihood)
+            (paces, departures)
         };
-        let score = |diffusion| Some(replay(self.variance, diffusion).2);
-        let diffusion = likeliest_diffusion(self.diffusion, self.variance, self.days.len(), score);
-        let diffusion = diffusion.unwrap_or_default();
-        let variance = likeliest_size(replay(self.variance, diffusion).1, self.variance);
-        *self = replay(variance.min(link.most_variance()), diffusion).0;
+        let variance = likeliest_size(replay(self.variance).1, self.variance);
+        *self = replay(variance.min(link.most_variance())).0;
     }
 }
 

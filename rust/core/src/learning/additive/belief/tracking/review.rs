@@ -6,8 +6,9 @@ use super::noise::pooled_variance;
 use super::pace::{self, FEWEST_PARTS, Lateness};
 use super::{Track, Tracker, gap};
 use crate::Watch;
-use crate::learning::additive::belief::distributions::{Message, Normal, Student};
+use crate::learning::additive::belief::distributions::{Message, Student};
 use crate::learning::additive::belief::journal::Journal;
+use crate::learning::numerics::Normal;
 
 /// What stays the same between the passes of one review.
 struct Pass<'a> {

@@ -37,7 +37,7 @@ fn mean(tracker: &Tracker, series: usize) -> f64 {
     let track = &tracker.tracks[series];
     let level = track.hypotheses[0].level(track.prior, tracker.jump()).mean + tracker.trend().mean;
     let excess = tracker.spikes.excess_of(&track.tally).0.mean;
-    level.exp() + tracker.spikes.scale_at(level.exp()) * excess
+    level.exp() * (1.0 + excess)
 }
 
 #[test]

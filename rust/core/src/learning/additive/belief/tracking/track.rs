@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::hindsight::Tally;
 use super::spikes::SpikeLaw;
-use crate::learning::additive::belief::distributions::{Message, Normal, Student};
+use crate::learning::additive::belief::distributions::{Message, Student};
 use crate::learning::additive::belief::params::PRIORS;
+use crate::learning::numerics::Normal;
 
 const HYPOTHESES: usize = 4;
 /// For how many more readings the verdict on one is revised.
