@@ -127,9 +127,8 @@ fn bridge(metric: &Metric, roads: &mut Vec<[u32; 2]>, watch: &mut Watch) -> Opti
                     nearest = (cost, to);
                 }
             }
-            if let (cost, to) = nearest
-                && to != from
-            {
+            let (cost, to) = nearest;
+            if to != from {
                 bridges.entry([own, labels[to as usize]]).or_default().push((cost, [from, to]));
             }
         })?;
