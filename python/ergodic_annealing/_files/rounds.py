@@ -69,8 +69,8 @@ def previous(table: Table, when: Floats | None = None) -> Integers:
     order, before = np.lexsort([rank, *groups]), np.full(count, -1)
     follows = ~np.diff(np.array(groups)[:, order]).any(axis=0)
     before[order[1:][follows]] = order[:-1][follows]
-    alone = np.setdiff1d(np.flatnonzero(before < 0), before) if table.lists_stops else []
-    for row in alone[:1] if follows.any() else ():
+    is_doubted = table.lists_stops and follows.any()
+    for row in np.setdiff1d(np.flatnonzero(before < 0), before)[:1] if is_doubted else ():
         cause = "this stop is alone in its day, van or trip, so it is in no leg"
         table.origin.warn(cause, table.body.line(row))
     return before
