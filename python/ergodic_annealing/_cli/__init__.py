@@ -1,6 +1,7 @@
 """The `ergodic-annealing` command."""
 
 import argparse
+import errno
 import glob
 import io
 import os
@@ -83,7 +84,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (OSError, ValueError, ImportError, MemoryError) as error:
-        named = isinstance(error, OSError) and error.filename
-        _say("error", f"{error.filename}: {error.strerror}" if named else str(error) or repr(error))  # type: ignore[union-attr]
+        if isinstance(error, OSError) and error.filename:
+            # Windows words a missing file in several ways.
+            is_missing = isinstance(error, FileNotFoundError)
+            cause = os.strerror(errno.ENOENT) if is_missing else error.strerror
+            _say("error", f"{error.filename}: {cause}")
+        else:
+            _say("error", str(error) or repr(error))
         return 1
     return 0
