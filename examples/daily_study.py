@@ -1,6 +1,7 @@
 """The command line: one route a day, with a simulated driver filling in the sheet."""
 
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,8 @@ rng = np.random.default_rng(0)
 
 
 def study(words: str) -> None:
-    subprocess.run(["ergodic-annealing", "study", *words.split()], check=True)
+    """As `ergodic-annealing study WORDS` in a shell."""
+    subprocess.run([sys.executable, "-m", "ergodic_annealing", "study", *words.split()], check=True)
 
 
 Path("stops.txt").write_text("\n".join(PLACES))

@@ -1,5 +1,6 @@
 """Independent answers, and small conveniences."""
 
+import ctypes
 import io
 import itertools
 import os
@@ -10,11 +11,18 @@ import textwrap
 from contextlib import closing
 
 import numpy as np
+import pytest
 
 import ergodic_annealing as ea
 
 #: Statistical tests draw from this, so that they can be tried on other seeds.
 SEED = int(os.environ.get("TEST_SEED", 0))
+
+
+needs_dask = pytest.mark.skipif(
+    os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="under Wine, Dask never finishes setting its clock",
+)
 
 
 def seeds(count):

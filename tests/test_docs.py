@@ -7,13 +7,12 @@ name that follows its language.
 import os
 import re
 import shlex
-import sys
 from pathlib import Path
 
 import pytest
 
 from ergodic_annealing._cli import main
-from helpers import run_python
+from helpers import needs_dask, run_python
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -37,15 +36,18 @@ def test_a_pages_code_runs_and_its_links_resolve(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "example",
+    [
+        pytest.param(path, id=path.name, marks=[needs_dask] if path.stem == "cluster" else [])
+        for path in sorted(ROOT.glob("examples/*.py"))
+    ],
+)
 def test_an_example_prints_what_it_says(example, tmp_path):
     if "import pyvrp" in example.read_text(encoding="utf-8"):
         pytest.importorskip("pyvrp")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     runner = "import subprocess, sys; sys.exit(subprocess.call([sys.executable, sys.argv[1]]))"
-    printed = run_python(
-        runner, example, cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg", "PATH": path}
-    )
+    printed = run_python(runner, example, cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg"})
     promised = re.findall(r"# prints: (.*)", example.read_text(encoding="utf-8"))
     assert promised
     assert [line for line in promised if line not in printed] == []

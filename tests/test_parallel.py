@@ -8,6 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import ergodic_annealing as ea
+from helpers import needs_dask
 
 PROBLEM = ea.generate.tsp(15, 0)
 
@@ -47,6 +48,7 @@ def test_work_that_always_fails_raises():
             ea.run_chains(ea.solve, PROBLEM, steps=0, chains=2, executor=pool)
 
 
+@needs_dask
 def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
     def measure(costs, marker, tour):
         try:

@@ -15,7 +15,7 @@ import pytest
 
 import ergodic_annealing as ea
 from ergodic_annealing._learning import storage, tables
-from helpers import python, run_python, sql
+from helpers import needs_dask, python, run_python, sql
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -187,6 +187,7 @@ def counted(action):
     return 1.0
 
 
+@needs_dask
 def test_dask_makes_every_call_though_some_are_equal():
     from dask.distributed import Client
 

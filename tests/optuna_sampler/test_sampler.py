@@ -8,7 +8,7 @@ import numpy as np
 import optuna
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
-from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock, JournalStorage
 from optuna.trial import TrialState
 
 from ergodic_annealing import _core
@@ -299,7 +299,9 @@ def test_under_noise_the_recommendation_beats_the_luckiest_trial():
 
 
 def test_a_study_is_taken_up_from_storage_by_a_pickled_sampler(tmp_path):
-    storage = JournalStorage(JournalFileBackend(str(tmp_path / "study.log")))
+    # The default lock is a symbolic link, which Windows does not let everyone make.
+    log = str(tmp_path / "study.log")
+    storage = JournalStorage(JournalFileBackend(log, JournalFileOpenLock(log)))
     study = run(lambda trial: math.dist(square(trial), (0.3, 0.3)) ** 2, 16, storage=storage)
     sampler = pickle.loads(pickle.dumps(study.sampler))
     again = optuna.load_study(study_name=None, storage=storage, sampler=sampler)

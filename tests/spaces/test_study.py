@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import ergodic_annealing as ea
-from helpers import SEED
+from helpers import SEED, needs_dask
 
 VARIABLES = {
     "solvent": ["water", "=DMF", None, ("a", 1)],
@@ -133,6 +133,7 @@ def test_an_executor_gives_the_same_result(pool):
     assert (there.solution, there.value) == (here.solution, here.value)
 
 
+@needs_dask
 def test_dask_runs_whole_studies_and_their_trials():
     from distributed import Client
 

@@ -10,6 +10,7 @@ import uuid
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
@@ -39,16 +40,21 @@ def _connected(path: Path, work: Callable[[Transaction], T]) -> T:
     """It never creates the file. Closing takes back all that `work` has not committed."""
 
     def run() -> T:
-        connection = sqlite3.connect(uri_of(path), timeout=0, isolation_level=None, uri=True)
+        connect = partial(sqlite3.connect, timeout=0, isolation_level=None, uri=True)
+        opened: list[sqlite3.Connection] = []
         # Not a context manager: Ctrl-C can strike one that is written in Python before it closes.
         try:
+            # In one call, so that none is left open. Windows could not then remove the file.
+            opened.extend(map(connect, [uri_of(path)]))
+            connection = opened[0]
             connection.text_factory = lambda data: data.decode(errors="replace")
             transaction = Transaction(connection)
             for pragma in _DURABILITY:
                 transaction.execute(f"PRAGMA {pragma}")
             return work(transaction)
         finally:
-            connection.close()
+            for connection in opened:
+                connection.close()
 
     return forks.postponed_for(run)
 
@@ -77,7 +83,8 @@ class Study:
         draft = os.path.join(study._path.parent, f".{uuid.uuid4().hex}.tmp")
         try:
             try:
-                Path(draft).touch(exist_ok=False)
+                # Ctrl-C inside `touch` would leave its descriptor open.
+                open(draft, "xb").close()
             except OSError as error:
                 raise type(error)(error.errno, error.strerror, str(path)) from None
             study._identity = _connected(Path(draft), lambda file: file.lay_out(header))
@@ -111,7 +118,7 @@ class Study:
     def _claim_and_move(self, draft: Path) -> None:
         """For file systems that have no hard links."""
         try:
-            self._path.touch(exist_ok=False)
+            open(self._path, "xb").close()
             draft.replace(self._path)
         except FileExistsError:
             raise
