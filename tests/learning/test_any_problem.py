@@ -185,7 +185,9 @@ def test_features_count_for_what_they_predict():
         "none": None,
     }.items():
         learner = ea.Learner(ea.Oracle(cheapest_three, 300), features=features, rng=SEED)
-        learner.tell(range(40), true[:40] * np.random.default_rng(SEED + 1).gamma(50, 0.02, 40))
+        # Twice, since only repeats show how large the noise is.
+        for noise in np.random.default_rng([SEED, 1]).gamma(25, 0.04, (2, 40)):
+            learner.tell(range(40), true[:40] * noise)
         errors[name] = np.abs(np.log(learner.estimates / true))[40:].mean()
     assert errors["all"] == errors["rows"] < 0.1
     assert errors["junk"] == pytest.approx(errors["none"], rel=0.1)
@@ -265,3 +267,13 @@ def test_solve_takes_a_users_problem():
     for limit in {}, {"steps": 20_000}:
         assert ea.solve(Known(), rng=SEED, **limit).solution == (assign(true) % 9).tolist()
     assert ea.solve(Known(), time_limit=0.05).stopped_by == "time_limit"
+
+
+def test_worker_3_on_job_3_is_not_taken_for_a_leg_of_no_length():
+    points = np.random.default_rng(SEED).random((12, 2))
+    true = ea.TSP.from_coordinates(points).costs + 0.5 * np.eye(12)
+    learner = ea.Learner(ea.Oracle(cheapest_three, np.argwhere(true)), rng=SEED)
+    measured = np.flatnonzero(~np.eye(12, dtype=bool))
+    for _ in range(2):
+        learner.tell(measured, true.ravel()[measured])
+    assert np.median(learner.estimates[::13]) > np.median(true) / 4

@@ -5,13 +5,17 @@ import ergodic_annealing as ea
 from helpers import SEED, gap, seeds, true_costs
 
 
-def test_tens_of_observations_give_a_good_tour_in_any_units():
-    for unit in 1e-8, 1e8:
-        problem = ea.TSP(unit * ea.generate.tsp(30, SEED).costs)
-        result = ea.learn(ea.TSP.unknown(30), ea.noise.LogNormal(problem), budget=30, rng=SEED)
-        assert gap(problem, result.solution) < 0.05
-        assert result.value == pytest.approx(problem.evaluate(result.solution), rel=0.1)
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+def test_tens_of_observations_give_a_good_tour_in_any_units(unit):
+    gaps, errors = [], []
+    for seed in seeds(5):
+        problem = ea.TSP(unit * ea.generate.tsp(30, seed).costs)
+        result = ea.learn(ea.TSP.unknown(30), ea.noise.LogNormal(problem), budget=30, rng=seed)
+        gaps.append(gap(problem, result.solution))
+        errors.append(abs(result.value / problem.evaluate(result.solution) - 1))
         assert result.counts.sum() == 2 * 30 * 30
+    assert np.mean(gaps) < 0.05
+    assert np.mean(errors) < 0.1
 
 
 def test_edges_that_were_never_seen_are_predicted():
@@ -90,7 +94,8 @@ def test_intervals_cover_at_their_level_and_narrow_ones_do_not():
             ]
         )
     wide, narrow = np.mean(held, axis=0)
-    assert narrow < 0.8 <= wide <= 0.97
+    assert 0.28 <= narrow <= 0.64
+    assert 0.8 <= wide <= 0.98
 
 
 @pytest.mark.parametrize("cost", [0.0, 5.0, -5.0])

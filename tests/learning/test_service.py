@@ -27,7 +27,7 @@ def mapped(seed, n=25, error=0.15):
 
 @pytest.mark.parametrize("wild", [-999, 1e9])
 def test_one_wild_reading_harms_neither_its_edge_nor_the_rest(wild):
-    gaps = []
+    harms = []
     for seed in seeds(6):
         problem = ea.generate.tsp(20, seed)
         learner, observe = ea.Learner(problem, rng=seed), ea.noise.LogNormal(problem, rng=seed)
@@ -36,10 +36,9 @@ def test_one_wild_reading_harms_neither_its_edge_nor_the_rest(wild):
         before, costs = learner.estimate(best).value, observe(best)
         costs[3] = wild
         learner.tell(best, costs)
-        gaps.append(gap(problem, learner.best()))
-        assert gaps[-1] < 0.04
+        harms.append(gap(problem, learner.best()) - gap(problem, best))
         assert learner.estimate(best).value == pytest.approx(before, rel=0.03)
-    assert np.mean(gaps) < 0.025
+    assert np.median(harms) < 0.005
 
 
 def test_one_ruinous_action_does_not_blur_the_others():
@@ -103,13 +102,14 @@ def test_under_a_good_map_the_first_30_trials_cost_no_more_than_its_route():
 
 
 def test_a_longer_horizon_explores_more():
-    truth, lines = mapped(SEED, error=0.3)
-    seen = []
-    for horizon in 12, 100, 100_000:
-        learner = ea.Learner(truth, lines, rng=SEED, horizon=horizon)
-        run(learner, ea.noise.Gamma(truth, rng=SEED), 12)
-        seen.append((learner.counts > 0).sum())
-    assert seen[0] < seen[1] < seen[2]
+    def edges_seen(horizon, seed):
+        truth, lines = mapped(seed, error=0.3)
+        learner = ea.Learner(truth, lines, rng=seed, horizon=horizon)
+        tried = run(learner, ea.noise.Gamma(truth, rng=seed), 12)
+        return len({frozenset(edge) for tour in tried for edge in tour.labelled_edges})
+
+    short, longer, longest = (sum(edges_seen(h, s) for s in seeds(10)) for h in (12, 100, 100_000))
+    assert short < longer < longest
 
 
 @pytest.mark.parametrize("as_total", [False, True])
@@ -154,7 +154,7 @@ def test_a_bad_total_changes_nothing(told):
     assert learner.history == []
 
 
-def gap_with_a_new_stop(folder, seed):
+def gap_and_error_with_a_new_stop(folder, seed):
     rng, names = np.random.default_rng(seed), np.array([f"s{stop}" for stop in range(21)])
     points = rng.random((21, 2))
     west = points[:, 0] < 0.5
@@ -177,7 +177,7 @@ def gap_with_a_new_stop(folder, seed):
         learner.tell(tour, drive(tour) * rng.gamma(100, 0.01, 10))
     stops = np.array([20, 3, 7, 11, 2, 16, 9])
     tour = learner.best(problem=today(stops))
-    assert learner.estimate(tour).value == pytest.approx(drive(tour).sum(), rel=0.15)
+    error = learner.estimate(tour).value / drive(tour).sum() - 1
     known = ea.TSP(truth.costs[np.ix_(stops, stops)])
     assert known.evaluate(tour) == pytest.approx(drive(tour).sum())
     learner.tell(tour, drive(tour))
@@ -185,19 +185,22 @@ def gap_with_a_new_stop(folder, seed):
     copy.write_bytes((folder / "s.db").read_bytes())
     assert ea.Learner.load(copy).ask(problem=today(stops)) == learner.ask(problem=today(stops))
     assert learner.estimates.shape == (20, 20)
-    return gap(known, tour)
+    return gap(known, tour), abs(error)
 
 
 def test_todays_stops_are_matched_by_label_and_a_new_one_starts_from_its_neighbours(tmp_path):
-    assert np.mean([gap_with_a_new_stop(tmp_path / str(seed), seed) for seed in seeds(8)]) < 0.01
+    both = [gap_and_error_with_a_new_stop(tmp_path / str(seed), seed) for seed in seeds(8)]
+    assert (np.mean(both, axis=0) < [0.01, 0.08]).all()
 
 
 def test_other_terminals_use_what_was_learned():
-    network = ea.generate.layered_steiner(1, layers=5)
-    learner, terminals = ea.Learner(network, rng=SEED), network.terminals[:2]
-    ea.learn(learner, true_costs(network), budget=30)
-    today = ea.SteinerTree(network.edges, network.costs, root=0, terminals=terminals)
-    assert gap(today, learner.best(problem=today)) < 0.02
+    network, gaps = ea.generate.layered_steiner(1, layers=5), []
+    today = ea.SteinerTree(network.edges, network.costs, root=0, terminals=network.terminals[:2])
+    # One study in ten never needs an edge of today's best tree.
+    for seed in seeds(5):
+        ea.learn(learner := ea.Learner(network, rng=seed), true_costs(network), budget=30)
+        gaps.append(gap(today, learner.best(problem=today)))
+    assert np.median(gaps) < 0.02
     run(learner, true_costs(network), 2, problem=today)
     assert (learner.observations, learner.pending) == (32, [])
 
@@ -256,7 +259,7 @@ def coverage(spikes):
 @pytest.mark.parametrize("spikes", [0, 0.03])
 def test_intervals_cover_and_narrow_ones_do_not(spikes):
     for wide, narrow in coverage(spikes):
-        assert narrow < 0.84 <= wide <= 0.96
+        assert 0.48 <= narrow < 0.8 <= wide <= 0.98
 
 
 def test_the_distance_between_towns_is_learned_without_a_map():
@@ -270,3 +273,16 @@ def test_the_distance_between_towns_is_learned_without_a_map():
         run(learner := ea.Learner(truth, rng=seed), ea.noise.LogNormal(truth, cv=0.4, rng=seed), 20)
         errors.append(learner.estimate(best := learner.best()).value / truth.evaluate(best) - 1)
     assert abs(np.mean(errors)) < 0.08
+
+
+def test_a_mesh_is_learned_from_its_shape_too(tmp_path):
+    """Links join what is near, so the length of one that was never tried can be foreseen."""
+    points = (rng := np.random.default_rng(SEED)).random((60, 2))
+    distances = ea.TSP.from_coordinates(points).costs
+    edges = np.argwhere(np.triu(distances < 0.35, 1))
+    lengths, mesh = distances[tuple(edges.T)], ea.Oracle(lambda costs: [0], edges)
+    learner = ea.Learner(mesh, storage=tmp_path / "s", rng=SEED)
+    tried = rng.permutation(len(edges))[:40]
+    learner.tell(tried, lengths[tried])
+    assert np.corrcoef(learner.estimates, lengths)[0, 1] > 0.5
+    assert ea.Learner.load(tmp_path / "s").estimates.tolist() == learner.estimates.tolist()

@@ -7,7 +7,10 @@ import numpy as np
 from .._input import naming
 from .._input.arrays import Floats, Integers
 from .base import BuiltIn
+from .catalogue import Catalogue
 from .hints import Hints
+from .kind import Beginning
+from .neighbours import unshared_neighbours
 
 S = TypeVar("S")
 
@@ -45,6 +48,11 @@ class EdgeList(BuiltIn[S]):
                 edge = edges[wrong.argmax()].tolist()
                 raise ValueError(f"{naming.describe_edge(self._labels, edge)} {fault}")
         return order[first]
+
+    def _catalogue(self, beginning: Beginning) -> Catalogue[S]:
+        if self._has_ends() and beginning.prior is None and beginning.features is None:
+            beginning = beginning._replace(features=unshared_neighbours(self._edges))
+        return super()._catalogue(beginning)
 
     def _prior_hints(self, prior: Any) -> Hints:
         """A problem on coordinates is a map of the nodes, whatever its kind."""

@@ -14,6 +14,12 @@ impl Rng {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
+    /// Statistical tests draw from this, so that `TEST_SEED` can try them on other seeds.
+    #[cfg(test)]
+    pub fn for_tests() -> Self {
+        Self::new(std::env::var("TEST_SEED").map_or(0, |seed| seed.parse().unwrap()))
+    }
+
     /// One of a seed's many streams.
     pub fn keyed(seed: u64, keys: [u64; 2]) -> Self {
         Self::new(keys.into_iter().fold(seed, |mixed, key| Self::new(mixed).bits() ^ key))

@@ -27,11 +27,11 @@ impl Student {
         Self::new(0.0, PRIORS.jump.powi(2) + PRIORS.blind_residual.powi(2))
     }
 
-    /// The approximate density of a noisy reading. The constant is Stirling's.
+    /// The approximate density of a noisy reading, for whole degrees. The constant is Stirling's.
     pub fn density(self, value: f64, noise: f64) -> f64 {
         let (freedom, scale) = (self.freedom, self.squared_scale + noise);
         let tail = 1.0 + (value - self.centre).powi(2) / (freedom * scale);
-        (1.0 - 0.25 / freedom) * tail.powf(-(freedom + 1.0) / 2.0) / (TAU * scale).sqrt()
+        (1.0 - 0.25 / freedom) / (tail.sqrt().powi(freedom as i32 + 1) * (TAU * scale).sqrt())
     }
 
     /// A t is a normal of random variance. This is that variance's expectation given `message`,

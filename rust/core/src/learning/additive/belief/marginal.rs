@@ -153,7 +153,8 @@ impl<'a> Marginals<'a> {
             whole.add(regime.weight, regime.mean, regime.variance());
         }
         let (of_excess, gain) = (scale * scale * outlook.excess.variance, link.gain(whole.mean));
-        let resolved = of_level * of_level / (of_level + gain * gain * self.tracker.noise)
+        let [noise, _] = self.tracker.noises();
+        let resolved = of_level * of_level / (of_level + gain * gain * noise)
             + of_excess * outlook.excess.variance
                 / (outlook.excess.variance + outlook.scatter + 1e-300);
         let level = now.unwrap_or(usual);

@@ -51,7 +51,7 @@ pub struct Observation {
 #[derive(Clone, Copy, Debug)]
 pub struct Forecast {
     pub mean: f64,
-    /// A part that may have changed has two regimes. This is the cheaper, or the only one.
+    /// A part that may have changed has two regimes. This is the one that may be cheaper.
     pub prospect: Prospect,
     /// How many trials it is expected to take for what is learned of it to go out of date.
     pub lifetime: f64,

@@ -73,11 +73,10 @@ pub(super) struct Priors {
     pub feature: f64,
     /// For each place, the log odds of a layout in which cost follows distance, against none.
     pub layout_odds: f64,
-
+    /// A map is better than none if cost follows its distances with more than this exponent.
+    pub least_exponent: f64,
     /// The log of how much likelier it is that a layout has no clusters, than very tight ones.
     pub unclustered: f64,
-    /// With no positions, the share of the doubt about m that is no reason to try any one part.
-    pub common_share: f64,
 
     // The discrepancy
     /// The deviation of each c.
@@ -122,9 +121,8 @@ pub(super) const PRIORS: Priors = Priors {
     steepest: 1.15,
     feature: 0.1,
     layout_odds: 0.9,
-
+    least_exponent: 0.4,
     unclustered: 3.0,
-    common_share: 0.9,
 
     discrepancy: 0.2,
     coherence: 0.25,
@@ -168,7 +166,7 @@ pub(super) struct Effort {
 }
 
 pub(super) const EFFORT: Effort = Effort {
-    growth: 0.12,
+    growth: 0.15,
     negligible_chance: 0.002,
     sweeps_per_growth: 110.0,
     most_sweeps: 36.0,
@@ -178,7 +176,7 @@ pub(super) const EFFORT: Effort = Effort {
     crowded_sites: 300.0,
     pairs_for_a_layout: 1.5,
     poor_residual: 0.25,
-    restarts: 6.0,
+    restarts: 5.0,
     youth: 12.0,
     settling_sweeps: 20,
     most_totals: 128,

@@ -4,7 +4,7 @@ use nalgebra::Vector2;
 use rustc_hash::FxHashMap;
 
 use super::link::Link;
-use super::marginal::Marginals;
+use super::marginal::{Marginals, Mixture};
 use super::params::PRIORS;
 use super::record::{self, Record};
 use super::totals::Conditioned;
@@ -39,7 +39,7 @@ impl Beliefs<'_> {
 
     /// The variance of the sum of the parts' standard costs.
     fn summed_variance(&self, parts: &[Part]) -> f64 {
-        let Marginals { predictor, tracker, trend, .. } = &self.marginals;
+        let Marginals { journal, predictor, tracker, trend, .. } = &self.marginals;
         let mut counts: FxHashMap<usize, f64> = FxHashMap::default();
         parts.iter().for_each(|part| *counts.entry(part.id).or_default() += 1.0);
         let (mut draws, mut terms) = (vec![0.0; predictor.draws()], Vector2::zeros());
@@ -63,7 +63,10 @@ impl Beliefs<'_> {
         let common =
             gains * gains * trend.variance + excess * excess * tracker.spikes.pooled_variance;
         match self.totals.map(|totals| totals.variances(parts, &self.marginals)) {
-            Some([_, after]) if self.marginals.journal.readings.is_empty() => after,
+            // The sizes were fitted to these same totals, so the error is a Student t.
+            Some([_, after]) if journal.readings.is_empty() => {
+                after * (1.0 + PRIORS.weight / journal.totals.len() as f64)
+            }
             Some([before, after]) => (of_levels + common).max(before) * after / (before + 1e-300),
             None => of_levels + common,
         }
@@ -77,15 +80,11 @@ impl Posterior for Beliefs<'_> {
         let (mean, left) = conditioned.unwrap_or((marginal.whole.mean, 1.0));
         let likely =
             marginal.regimes.iter().filter(|regime| regime.weight > PRIORS.rare_weight / 2.0);
-        let cheaper = likely.min_by(|a, b| a.mean.total_cmp(&b.mean)).unwrap_or(&marginal.whole);
+        let hope = |regime: &Mixture| regime.mean - regime.variance().sqrt();
+        let cheaper = likely.min_by(|a, b| hope(a).total_cmp(&hope(b))).unwrap_or(&marginal.whole);
         let whole =
             link.level_variance(Normal { mean: cheaper.mean, variance: cheaper.variance() });
-        // Doubt about a coefficient or a node is cleared up by other parts' readings too. Positions
-        // are pinned only by the parts between them.
-        let common = f64::from(!self.marginals.predictor.has_positions())
-            * marginal.shrinkage.powi(2)
-            * marginal.shared_variance;
-        let variance = left * (whole - PRIORS.common_share * common.min(whole));
+        let variance = left * whole;
         let noise_ratio =
             (marginal.resolvable.max(1e-12).recip() - 1.0).max(0.0) * whole / (variance + 1e-300);
         let moved =

@@ -80,7 +80,7 @@ impl Block {
                 level += f32x8::from(*u) + f32x8::from(*v) * sign;
             }
         }
-        if self.geometry != Geometry::Absent {
+        if self.geometry.has_length(ends[0].is_some() && ends[0] == ends[1]) {
             let slope = f32x8::from(self.coefficients[self.coefficients.len() - 1]);
             level += slope * self.remoteness(sites);
         }
@@ -124,10 +124,6 @@ impl<'a> Predictor<'a> {
     pub(super) fn new(regression: &'a Regression, sources: Sources<'a>) -> Self {
         let residual = Residual::mean(regression.blocks.iter().map(|block| block.residual));
         Self { regression, sources, residual }
-    }
-
-    pub fn has_positions(&self) -> bool {
-        self.regression.models[0].geometry != Geometry::Absent
     }
 
     pub fn draws(&self) -> usize {

@@ -96,15 +96,23 @@ fn run(
         }
         blocks.insert(0, Block::new(&models));
     }
-    let (model, mut score) = (sampler.model, score / (LANES / 2) as f64);
-    // A layout that cost hardly follows is no better than none.
-    if model.geometry != Geometry::Absent {
-        let is_followed = 2.0 * model.slope() > model.proportional_slope(evidence);
-        let sites =
-            if is_followed { -(evidence.places() as f64) } else { evidence.field.len() as f64 };
-        score += PRIORS.layout_odds * sites;
-    }
-    Some(Run { model, blocks, score })
+    let score = score / (LANES / 2) as f64 - log_prior_odds(&sampler.model, evidence);
+    Some(Run { model: sampler.model, blocks, score })
+}
+
+/// Of a model's geometry, against none. A layout that cost hardly follows is worse than none. A map
+/// has up to twice the odds of a latent layout, which can be bent to fit a few days' readings.
+fn log_prior_odds(model: &Model, evidence: &Evidence) -> f64 {
+    let (places, sites) = (evidence.places() as f64, evidence.field.len() as f64);
+    let exponent = model.slope() / model.proportional_slope(evidence);
+    let followed = (2.0 * (exponent - PRIORS.least_exponent)).clamp(-1.0, 1.0);
+    PRIORS.layout_odds
+        * match model.geometry {
+            Geometry::Absent => 0.0,
+            Geometry::Latent if 2.0 * exponent > 1.0 => places,
+            Geometry::Latent => -sites,
+            Geometry::Anchored => 2.0 * followed * places,
+        }
 }
 
 impl Regression {
@@ -230,14 +238,15 @@ fn restarts(
     rng: &mut Rng,
 ) -> usize {
     let (sites, pairs) = (evidence.field.len() as f64, evidence.data.len() as f64);
-    // Geometry is to be expected among places. Other sites need twice the data.
-    let needed = EFFORT.pairs_for_a_layout * (2.0 * sites - evidence.places() as f64);
+    // A hidden layout is to be expected among places with no map. Other sites need twice the data.
+    let unmapped = if evidence.field.is_anchored() { 0 } else { evidence.places() };
+    let needed = EFFORT.pairs_for_a_layout * (2.0 * sites - unmapped as f64);
     if sites == 0.0 || pairs < needed || believed.has_good_map(evidence) {
         return 0;
     }
     let youth = (EFFORT.youth * sites / evidence.readings as f64).min(1.0);
     let share =
-        if care == Care::Thorough { EFFORT.thoroughness as f64 } else { (growth * youth).min(0.5) };
+        if care == Care::Thorough { multiple(care) as f64 } else { (growth * youth).min(0.5) };
     let each = pairs * (layout::EPOCHS * 2 + EFFORT.settling_sweeps * multiple(care)) as f64;
     ((EFFORT.restarts * share).min(EFFORT.most_work / each) + rng.unit()) as usize
 }

@@ -26,6 +26,14 @@ pub(super) enum Geometry {
     Anchored,
 }
 
+impl Geometry {
+    /// Whether a part's cost follows its length. With no map, a loop may be worker 3 on job 3.
+    #[inline]
+    pub fn has_length(self, is_loop: bool) -> bool {
+        self == Self::Anchored || (self == Self::Latent && !is_loop)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Model {
     pub geometry: Geometry,
@@ -229,7 +237,9 @@ impl Model {
             for chunk in evidence.data.chunks(8) {
                 let mut squares = [1.0; 8];
                 for (square, datum) in squares.iter_mut().zip(chunk) {
-                    if let Some([a, b]) = datum.ends() {
+                    if let Some([a, b]) = datum.ends()
+                        && self.geometry.has_length(a == b)
+                    {
                         let (a, b) = (&self.positions[a], &self.positions[b]);
                         *square = (0..AXES).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>() as f32;
                     }

@@ -21,7 +21,7 @@ const NOISE: f64 = 0.02;
 const WORLDS: usize = 250;
 const DRAWS: usize = 4;
 /// Ranks are uniform only among draws that are all but independent.
-const THINNING: usize = 120;
+const THINNING: usize = 200;
 /// The 99.9% point of χ² with `DRAWS` degrees of freedom.
 const CRITICAL: f64 = 18.47;
 
@@ -104,10 +104,7 @@ fn statistics(model: &Model) -> Vec<f64> {
 
 /// The largest χ² among the statistics' ranks.
 fn miscalibration(geometry: Geometry, excess: f64) -> f64 {
-    let (mut rng, mut journal) = (
-        Rng::new(std::env::var("TEST_SEED").map_or(0, |seed| seed.parse().unwrap())),
-        Journal::default(),
-    );
+    let (mut rng, mut journal) = (Rng::for_tests(), Journal::default());
     let all =
         (0..NODES * NODES).map(|id| Part { id: id as usize, tail: id / NODES, head: id % NODES });
     let parts: Vec<Part> = all.filter(|part| part.tail != part.head && part.id % 7 != 3).collect();

@@ -33,7 +33,7 @@ fn believed(belief: &mut Belief, ids: &[usize]) -> (f64, f64) {
 
 #[test]
 fn one_solutions_totals_give_their_mean_and_its_standard_error() {
-    let mut rng = Rng::new(std::env::var("TEST_SEED").map_or(0, |seed| seed.parse().unwrap()));
+    let mut rng = Rng::for_tests();
     let totals: Vec<f64> = (0..400).map(|_| 10.0 + 12f64.sqrt() * (rng.unit() - 0.5)).collect();
     let average = totals.iter().sum::<f64>() / 400.0;
     let mut belief = told(totals.into_iter().map(|total| (vec![0, 1, 2], total)));

@@ -41,7 +41,7 @@ struct Note {
 pub(super) struct Tracker {
     pub link: Link,
     /// σ²
-    pub noise: f64,
+    noise: f64,
     paces: Paces,
     changes: Changes,
     pub spikes: Spikes,

@@ -87,12 +87,12 @@ impl Paces {
     }
 
     /// Adds a day, whose pace was thought to be `old`. A day without evidence, such as a log, has
-    /// no pace of its own.
-    pub fn push(&mut self, evidence: Option<Message>, old: Option<f64>, curvature: f64) {
+    /// no pace of its own. Returns the trend before that day.
+    pub fn push(&mut self, evidence: Option<Message>, old: Option<f64>, curvature: f64) -> f64 {
         let trend = self.trend.hypotheses[0].level(self.trend.prior, Self::jump());
         let Some(message) = evidence else {
             self.days.push(Normal { mean: trend.mean, variance: 0.0 });
-            return;
+            return trend.mean;
         };
         let centre = trend.mean - curvature * self.variance / 2.0;
         let mut pace = Student::new(centre, self.variance).given(message);
@@ -109,23 +109,24 @@ impl Paces {
             curvature,
         };
         self.trend.absorb(pace.mean, &now);
+        trend.mean
     }
 
     /// Revises every day's pace, and their law, on evidence from levels in hindsight.
     pub fn refit(&mut self, evidence: &[Option<Message>], link: &Link) {
         // The first days say little of their pace, so the trend starts from what the rest showed.
         let centre = self.trend.prior.given(self.trend.hypotheses[0].usual).mean;
-        let replay = |variance: f64| {
-            let (mut paces, mut departures) = (Self::about(centre, variance), Vec::new());
-            for (old, &message) in self.days.iter().zip(evidence) {
-                let trend = paces.trend.hypotheses[0].level(paces.trend.prior, Self::jump()).mean;
-                departures.extend(message.map(|own| Message { mean: own.mean - trend, ..own }));
-                paces.push(message, Some(old.mean), link.curvature);
-            }
-            (paces, departures)
-        };
-        let variance = likeliest_size(replay(self.variance).1, self.variance);
-        *self = replay(variance.min(link.most_variance())).0;
+        let (old, mut departures) = (std::mem::take(&mut self.days), Vec::new());
+        *self = Self::about(centre, self.variance);
+        for (old, &message) in old.iter().zip(evidence) {
+            let trend = self.push(message, Some(old.mean), link.curvature);
+            departures.extend(message.map(|own| Message { mean: own.mean - trend, ..own }));
+        }
+        let variance = likeliest_size(departures, self.variance);
+        *self = Self::about(centre, variance.min(link.most_variance()));
+        for (old, &message) in old.iter().zip(evidence) {
+            self.push(message, Some(old.mean), link.curvature);
+        }
     }
 }
 

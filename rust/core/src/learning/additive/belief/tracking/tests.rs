@@ -11,13 +11,9 @@ use crate::{Rng, Watch};
 
 const PARTS: usize = 10;
 
-fn rng() -> Rng {
-    Rng::new(std::env::var("TEST_SEED").map_or(0, |seed| seed.parse().unwrap()))
-}
-
 /// After reviews of so many days, on each of which every part has 10% noise about `mean(day, part)`.
 fn tracked(days: usize, mut mean: impl FnMut(usize, usize, &mut Rng) -> f64) -> Tracker {
-    let (mut journal, mut rng) = (Journal::default(), rng());
+    let (mut journal, mut rng) = (Journal::default(), Rng::for_tests());
     for day in 0..days {
         let cost = |part| mean(day, part, &mut rng) * rng.gamma(100.0) / 100.0;
         let (parts, costs) =
@@ -62,7 +58,7 @@ fn the_likeliest_variance_beats_its_neighbours() {
 
 #[test]
 fn noise_is_measured_through_wild_differences() {
-    let mut rng = rng();
+    let mut rng = Rng::for_tests();
     let squares = (0..4000).map(|at| if at % 20 == 0 { 1e6 } else { 0.08 * rng.normal().powi(2) });
     assert!((pooled_variance(squares.collect(), 0) / 0.04 - 1.0).abs() < 0.1);
     assert!(pooled_variance(vec![1e6; 2], 40) < 1e-9);

@@ -31,6 +31,9 @@ pub(crate) struct Hypothesis {
     disturbances: u8,
 }
 
+/// Each with the precision that the new reading has under it. Few are kept, so it waits till then.
+type Successors = ArrayVec<(Hypothesis, f64), { 2 * HYPOTHESES + 2 }>;
+
 /// What a reading is weighed against.
 pub(super) struct Conditions {
     pub day: u32,
@@ -146,7 +149,8 @@ impl Track {
                 ..one.aged(now.wandering)
             };
         }
-        let mut next: ArrayVec<Hypothesis, { 2 * HYPOTHESES + 2 }> = ArrayVec::new();
+        let (mut next, mut is_surprise) =
+            (Successors::new(), now.spikes.rate < PRIORS.spike_rate / 2.0);
         for one in &self.hypotheses {
             let same = one.weighted(1.0 - now.change * one.visibility());
             let expected = one.level(self.prior, now.jump);
@@ -154,57 +158,67 @@ impl Track {
             if one.usual.precision == 0.0 && one.disturbance.is_none() {
                 // With nothing to compare it to, a first reading may be either. Keep both.
                 let ordinary = ordinary_share * self.prior.density(centred, now.noise);
-                next.extend([
-                    same.weighted(spike),
-                    same.weighted(ordinary).reading(level, precision, now),
-                ]);
+                next.extend([(same.weighted(spike), 0.0), (same.weighted(ordinary), precision)]);
+                is_surprise = false;
             } else {
                 let predictive = expected.widened(now.noise);
                 let ordinary = ordinary_share * predictive.density(centred);
                 // The precision that moves the mean as far as the two cases do on average.
                 let softened =
                     ordinary / (ordinary * now.noise + spike * predictive.variance + 1e-300);
-                next.push(same.weighted(ordinary + spike).reading(level, softened, now));
+                next.push((same.weighted(ordinary + spike), softened));
+                is_surprise &= spike > ordinary;
             }
         }
+        let mut onset = None;
         if now.change > 0.0 {
+            let first = next.len();
             self.add_changes(level, now, &mut next);
+            onset = Some(next[first]).filter(|_| is_surprise);
         }
-        next.sort_unstable_by(|a, b| b.weight.total_cmp(&a.weight));
-        let likelihood: f64 = next.iter().map(|one| one.weight).sum();
+        next.sort_unstable_by(|a, b| b.0.weight.total_cmp(&a.0.weight));
+        let likelihood: f64 = next.iter().map(|one| one.0.weight).sum();
         if !likelihood.is_normal() {
             // A reading that overflows every hypothesis is passed over.
             return f64::MIN_POSITIVE;
         }
         next.truncate(HYPOTHESES);
-        let kept: f64 = next.iter().map(|one| one.weight).sum();
+        // After a long calm, a large change starts less likely than several small ones. Only the
+        // next reading can tell it from a spike, so it must be kept till then.
+        if let (Some(onset), Some(last)) = (onset, next.last_mut())
+            && onset.0.weight < last.0.weight
+        {
+            *last = onset;
+        }
+        let kept: f64 = next.iter().map(|one| one.0.weight).sum();
         self.hypotheses.clear();
-        self.hypotheses.extend(next.iter().filter(|one| one.weight > 0.0).map(|one| Hypothesis {
-            weight: one.weight / kept,
-            disturbances: one.disturbances | u8::from(one.disturbance.is_some()),
-            ..*one
-        }));
+        for &(one, precision) in next.iter().filter(|one| one.0.weight > 0.0) {
+            self.hypotheses.push(Hypothesis {
+                weight: one.weight / kept,
+                disturbances: one.disturbances | u8::from(one.disturbance.is_some()),
+                ..one.reading(level, precision, now)
+            });
+        }
         (self.last_day, self.count) = (now.day, self.count + 1);
         likelihood
     }
 
-    /// Adds "newly disturbed" and "back to usual", each as a child of its likeliest parent.
-    fn add_changes(&self, level: f64, now: &Conditions, next: &mut impl Extend<Hypothesis>) {
+    /// Adds "newly disturbed" and then "back to usual", each as a child of its likeliest parent.
+    fn add_changes(&self, level: f64, now: &Conditions, next: &mut Successors) {
         let (chance, precision) = (now.change * (1.0 - now.spikes.rate), now.noise.recip());
         let centred = now.centred(level);
         let leader = self.hypotheses[0];
         let density =
             disturbed(self.prior.given(leader.usual), now.jump).density(centred, now.noise);
         let weight = chance * PRIORS.disturbed_share * density;
-        let fresh = leader.changed(weight, now.day, Some(Message::default()));
-        next.extend([fresh.reading(level, precision, now)]);
+        next.push((leader.changed(weight, now.day, Some(Message::default())), precision));
 
         let disturbed = || self.hypotheses.iter().filter(|one| one.disturbance.is_some());
         if let Some(leader) = disturbed().next() {
             let density = self.prior.given(leader.usual).widened(now.noise).density(centred);
             let parents: f64 = disturbed().map(|one| one.weight).sum();
             let weight = parents * chance * (1.0 - PRIORS.disturbed_share) * density;
-            next.extend([leader.changed(weight, now.day, None).reading(level, precision, now)]);
+            next.push((leader.changed(weight, now.day, None), precision));
         }
     }
 
