@@ -253,6 +253,7 @@ def test_an_interrupted_load_leaves_no_lock(tmp_path):
     assert point > 100
 
 
+@pytest.mark.filterwarnings("ignore:unclosed file:ResourceWarning")
 @pytest.mark.parametrize("has_links", [True, False])
 def test_a_new_study_is_whole_or_absent(tmp_path, monkeypatch, has_links):
     def refuse(*_):

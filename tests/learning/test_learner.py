@@ -81,7 +81,8 @@ def test_one_lucky_draw_is_not_recommended():
 
 def test_intervals_cover_at_their_level_and_narrow_ones_do_not():
     held = []
-    for seed in seeds(150):
+    # The intervals hold 97% of the time here, and fewer studies could not tell that from 98%.
+    for seed in seeds(600):
         problem = ea.generate.tsp(10, seed)
         learner = ea.Learner(problem, rng=seed)
         truth = problem.evaluate(
