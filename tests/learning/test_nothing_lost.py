@@ -124,6 +124,8 @@ def test_a_commit_is_synced_to_its_folder_too(old):
     assert settings == [3, 1]
 
 
+# Only a pure path can stand in for Windows's here; the package itself passes a `Path`.
+@pytest.mark.filterwarnings("ignore:pathlib.PurePath.as_uri:DeprecationWarning")
 def test_a_unc_path_names_no_host():
     uri = storage.uri_of(PureWindowsPath(r"\\server\share\a b.db"))
     assert uri == "file:////server/share/a%20b.db?mode=rw"
