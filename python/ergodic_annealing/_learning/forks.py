@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from .._locks import holding
+
 T = TypeVar("T")
 
 _gate = threading.RLock()
@@ -15,11 +17,13 @@ _busy: set[Any] = set()
 def postponed_for(work: Callable[[], T]) -> T:
     """A fork waits for `work` to end, or the child's SQLite would think the file locked."""
     lock = threading.RLock()
+
+    def announced() -> T:
+        holding(_gate, lambda: _busy.add(lock))
+        return work()
+
     try:
-        with lock:
-            with _gate:
-                _busy.add(lock)
-            return work()
+        return holding(lock, announced)
     finally:
         _busy.discard(lock)
 
@@ -27,8 +31,7 @@ def postponed_for(work: Callable[[], T]) -> T:
 def _close_gate() -> None:
     _gate.acquire()
     for lock in _busy.copy():
-        with lock:
-            pass
+        holding(lock, lambda: None)
 
 
 def _renew_gate() -> None:

@@ -6,8 +6,7 @@ A call happens whole or not at all, wherever an exception strikes, because of th
    commit or, in memory, one assignment.
 2. The ledger only follows from the events. It is marked as torn while it changes, and whoever finds
    it so replays it.
-3. A lock is taken by a `with` on the lock itself, around a function that is handed in. Ctrl-C can
-   strike a context manager that is written in Python after it has locked, or before it unlocks.
+3. A lock is held around a function that is handed in, as `_locks` explains.
 
 An ask is of no use without its answer, and a batch is kept one ask at a time, since other writers
 must see each. So the asks of a call that fails are withdrawn, as an undo takes back a tell.
@@ -23,6 +22,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from .._locks import exclusive
 from .._problems.catalogue import Catalogue, UnmetError
 from .._problems.model import Model, Occasion
 from .events import Event, Snapshot
@@ -122,12 +122,12 @@ class Keeper(Generic[S]):
             self._take([])
         return Draft(self._ledger)
 
+    @exclusive
     def read(self, work: Callable[[Draft[S]], T]) -> T:
         """What `work` finds in the study. Nothing that it adds to the draft is kept."""
-        with self._lock:
-            self._withdraw()
-            draft = self._draft()
-            return draft.growing(lambda: work(draft))
+        self._withdraw()
+        draft = self._draft()
+        return draft.growing(lambda: work(draft))
 
     @contextlib.contextmanager
     def current(self) -> Iterator[Draft[S]]:
@@ -141,17 +141,18 @@ class Keeper(Generic[S]):
         self._ledger.model.settle()
         self._unsaved_seconds += time.perf_counter() - started
 
+    @exclusive
     def record(self, make: Callable[[Draft[S]], T]) -> T:
         """Keep the events that `make` adds to a draft. The ledger hears only of what is on disk.
 
         `make` runs with the file unlocked, and runs again if another writer has got in its way.
         """
-        with self._lock:
-            self._withdraw()
-            answer, events = self._keep(make)
-            self._save_snapshot(events)
-            return answer
+        self._withdraw()
+        answer, events = self._keep(make)
+        self._save_snapshot(events)
+        return answer
 
+    @exclusive
     def record_asks(self, make: Callable[[Draft[S]], T], count: int) -> list[T]:
         """`record` so many times, or not at all. `make` ends its draft with an ask."""
         drafted = {}
@@ -161,18 +162,17 @@ class Keeper(Generic[S]):
             drafted[ask.time, ask.key] = len(draft.ledger.events)
             return answer
 
-        with self._lock:
-            self._withdraw()
-            try:
-                answers = [self._keep(noted)[0] for _ in range(count)]
-                self._save_snapshot([])
-            except BaseException:
-                # If this fails too, the next call tries again.
-                self._undelivered = drafted
-                with contextlib.suppress(OSError, ValueError):
-                    self._withdraw()
-                raise
-            return answers
+        self._withdraw()
+        try:
+            answers = [self._keep(noted)[0] for _ in range(count)]
+            self._save_snapshot([])
+        except BaseException:
+            # If this fails too, the next call tries again.
+            self._undelivered = drafted
+            with contextlib.suppress(OSError, ValueError):
+                self._withdraw()
+            raise
+        return answers
 
     def _withdraw(self) -> None:
         if self._undelivered:

@@ -12,6 +12,7 @@ from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial
 
 from .._input import checks
+from .._locks import exclusive
 from ._claims import Choice, Claim, Params, all_trials
 from ._grids import grid_of
 from ._joint_space import JointSpace
@@ -83,32 +84,33 @@ class ErgodicSampler(BaseSampler):
             model = self._model = Model(JointSpace(shared, conditional), _sign(study), rng)
         return model
 
+    @exclusive
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> SearchSpace:
         """The parameters that every completed trial has, and whose ranges have settled."""
         self._raise_error_if_multi_objective(study)
-        with self._lock:
-            self._catch_up(study, all_trials(study))
-            return self._parameters.shared()
+        self._catch_up(study, all_trials(study))
+        return self._parameters.shared()
 
+    @exclusive
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: SearchSpace
     ) -> Params:
         """Choose those parameters, and with them the conditional ones. Optuna calls this."""
         self._raise_error_if_multi_objective(study)
-        with self._lock:
-            claim, rng = Claim(study, trial), self._rng(trial)
-            self._catch_up(study, claim.others)
-            if not (search_space or self._parameters.conditional()):
-                return {}
-            model = self._model_of(study, search_space, rng)
+        claim, rng = Claim(study, trial), self._rng(trial)
+        self._catch_up(study, claim.others)
+        if not (search_space or self._parameters.conditional()):
+            return {}
+        model = self._model_of(study, search_space, rng)
 
-            def choose() -> Choice:
-                model.catch_up(claim.others)
-                return model.propose(trial.number, rng)
+        def choose() -> Choice:
+            model.catch_up(claim.others)
+            return model.propose(trial.number, rng)
 
-            params = claim.extend(choose)
+        params = claim.extend(choose)
         return {name: params[name] for name in search_space}
 
+    @exclusive
     def sample_independent(
         self,
         study: Study,
@@ -119,14 +121,13 @@ class ErgodicSampler(BaseSampler):
         """Give a parameter that is conditional, new or has a new range. Optuna calls this."""
         self._raise_error_if_multi_objective(study)
         name, grid = param_name, grid_of(param_name, param_distribution)
-        with self._lock:
-            claim = Claim(study, trial)
-            if name in claim.decided and grid.holds(claim.decided[name]):
-                return claim.decided[name]
-            self._catch_up(study, claim.others)
-            rng = self._rng(trial, name)
-            if not self._parameters.is_changing(name, param_distribution):
-                return claim.extend(lambda: claim.least_used(name, grid, rng))[name]
+        claim = Claim(study, trial)
+        if name in claim.decided and grid.holds(claim.decided[name]):
+            return claim.decided[name]
+        self._catch_up(study, claim.others)
+        rng = self._rng(trial, name)
+        if not self._parameters.is_changing(name, param_distribution):
+            return claim.extend(lambda: claim.least_used(name, grid, rng))[name]
         # A range that changes with every trial would need a new surrogate each time.
         fallback = TPESampler(seed=int(rng.integers(2**32)), multivariate=False)
         return fallback.sample_independent(study, trial, name, param_distribution)
