@@ -29,6 +29,7 @@ impl Student {
 
     /// The approximate density of a noisy reading, for whole degrees. The constant is Stirling's.
     pub fn density(self, value: f64, noise: f64) -> f64 {
+        debug_assert_eq!(self.freedom.fract(), 0.0);
         let (freedom, scale) = (self.freedom, self.squared_scale + noise);
         let tail = 1.0 + (value - self.centre).powi(2) / (freedom * scale);
         (1.0 - 0.25 / freedom) / (tail.sqrt().powi(freedom as i32 + 1) * (TAU * scale).sqrt())

@@ -102,8 +102,8 @@ pub trait Posterior {
 
 /// Sums tie parts together: the total of a solution can be sure while each of its parts is not.
 pub trait Joint {
-    /// A draw of the mean costs of `parts`, with the doubt scaled by `width`.
-    fn draw(&self, parts: &[Part], width: f64, rng: &mut Rng) -> Vec<f64>;
+    /// Draws of the mean costs of `parts`, with the doubt scaled by each of `widths`.
+    fn draws(&self, parts: &[Part], widths: &[f64], rng: &mut Rng) -> Vec<Vec<f64>>;
 
     fn compare(&self, solutions: &[Vec<Part>]) -> Comparison;
 }

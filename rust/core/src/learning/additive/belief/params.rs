@@ -29,6 +29,8 @@ pub(super) struct Priors {
     pub noise: f64,
     /// The median of ρ, the rate of spikes.
     pub spike_rate: f64,
+    /// Below this rate a part is calm, and a surprise is kept as the possible onset of a change.
+    pub calm_spike_rate: f64,
     /// The prior of α, the shape of the Gamma that parts' own rates follow.
     pub spike_shape: f64,
     /// The scale of their errors.
@@ -75,6 +77,8 @@ pub(super) struct Priors {
     pub layout_odds: f64,
     /// A map is better than none if cost follows its distances with more than this exponent.
     pub least_exponent: f64,
+    /// The same for a latent layout.
+    pub least_latent_exponent: f64,
     /// The log of how much likelier it is that a layout has no clusters, than very tight ones.
     pub unclustered: f64,
 
@@ -98,6 +102,7 @@ pub(super) const PRIORS: Priors = Priors {
 
     noise: 0.4,
     spike_rate: 0.02,
+    calm_spike_rate: 0.01,
     spike_shape: 0.5,
     spike_scale: 1.5,
     plausible_spike: 50.0,
@@ -122,6 +127,7 @@ pub(super) const PRIORS: Priors = Priors {
     feature: 0.1,
     layout_odds: 0.9,
     least_exponent: 0.4,
+    least_latent_exponent: 0.5,
     unclustered: 3.0,
 
     discrepancy: 0.2,

@@ -82,11 +82,9 @@ impl Posterior for Beliefs<'_> {
             marginal.regimes.iter().filter(|regime| regime.weight > PRIORS.rare_weight / 2.0);
         let hope = |regime: &Mixture| regime.mean - regime.variance().sqrt();
         let cheaper = likely.min_by(|a, b| hope(a).total_cmp(&hope(b))).unwrap_or(&marginal.whole);
-        let whole =
-            link.level_variance(Normal { mean: cheaper.mean, variance: cheaper.variance() });
-        let variance = left * whole;
-        let noise_ratio =
-            (marginal.resolvable.max(1e-12).recip() - 1.0).max(0.0) * whole / (variance + 1e-300);
+        let variance =
+            left * link.level_variance(Normal { mean: cheaper.mean, variance: cheaper.variance() });
+        let noise_ratio = (marginal.resolvable.max(1e-12).recip() - 1.0).max(0.0) / (left + 1e-300);
         let moved =
             (mean - marginal.whole.mean) * link.gain(cheaper.mean) / link.gain(marginal.whole.mean);
         let [changes, diffusion] = self.marginals.tracker.rates();
@@ -120,9 +118,9 @@ impl Posterior for Beliefs<'_> {
 }
 
 impl Joint for Beliefs<'_> {
-    fn draw(&self, parts: &[Part], width: f64, rng: &mut Rng) -> Vec<f64> {
+    fn draws(&self, parts: &[Part], widths: &[f64], rng: &mut Rng) -> Vec<Vec<f64>> {
         self.totals
-            .map(|totals| totals.draw(parts, width, &self.marginals, rng))
+            .map(|totals| totals.draws(parts, widths, &self.marginals, rng))
             .unwrap_or_default()
     }
 

@@ -46,20 +46,23 @@ fn worth(comparison: &Comparison, tried: usize, later: f64) -> f64 {
 
 impl Policy for SolutionGradient {
     fn choose(&mut self, round: &Round, solve: &mut dyn Solve, rng: &mut Rng) -> Result<Choice> {
-        let means = priced(round.parts, solve, |part| round.posterior.forecast(part).mean)?;
         // One total moves the means little, so the last trial is a good start.
         solve.hurry(PARAMS.haste);
-        let best = solve.trial(&means)?;
         let Some(joint) = round.posterior.joint().filter(|_| round.remaining > 1.0) else {
-            return Ok(best);
+            let means = priced(round.parts, solve, |part| round.posterior.forecast(part).mean)?;
+            return solve.trial(&means);
         };
+        // The first width is 0, which gives the means.
+        let width = |rival| PARAMS.widest_draw * (rival as f64 / PARAMS.rivals as f64).sqrt();
+        let widths: Vec<f64> = (0..=PARAMS.rivals).map(width).collect();
+        let draws = joint.draws(round.parts, &widths, rng);
+        let best = solve.trial(&draws[0])?;
         let shares = best.parts.iter().map(|&part| round.demand.share(part));
         let later = (round.remaining - 1.0) * shares.sum::<f64>() / best.parts.len().max(1) as f64;
         let mut choices = vec![best];
         solve.hurry((PARAMS.rivals as f64).recip());
-        for rival in 1..=PARAMS.rivals {
-            let width = PARAMS.widest_draw * (rival as f64 / PARAMS.rivals as f64).sqrt();
-            let choice = solve.trial(&joint.draw(round.parts, width, rng))?;
+        for prices in &draws[1..] {
+            let choice = solve.trial(prices)?;
             if choices.iter().all(|other| other.parts != choice.parts) {
                 choices.push(choice);
             }

@@ -29,11 +29,11 @@ impl Posterior for Arms {
 }
 
 impl Joint for Arms {
-    fn draw(&self, parts: &[Part], width: f64, rng: &mut Rng) -> Vec<f64> {
-        parts
-            .iter()
-            .map(|part| self.0[part.id].0 + width * self.0[part.id].1 * rng.normal())
-            .collect()
+    fn draws(&self, parts: &[Part], widths: &[f64], rng: &mut Rng) -> Vec<Vec<f64>> {
+        let arms = || parts.iter().map(|part| self.0[part.id]);
+        let draw =
+            |width| arms().map(|(mean, spread)| mean + width * spread * rng.normal()).collect();
+        widths.iter().map(draw).collect()
     }
 
     fn compare(&self, solutions: &[Vec<Part>]) -> Comparison {

@@ -109,7 +109,7 @@ fn log_prior_odds(model: &Model, evidence: &Evidence) -> f64 {
     PRIORS.layout_odds
         * match model.geometry {
             Geometry::Absent => 0.0,
-            Geometry::Latent if 2.0 * exponent > 1.0 => places,
+            Geometry::Latent if exponent > PRIORS.least_latent_exponent => places,
             Geometry::Latent => -sites,
             Geometry::Anchored => 2.0 * followed * places,
         }

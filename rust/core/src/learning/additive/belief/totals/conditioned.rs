@@ -11,7 +11,7 @@ use crate::learning::additive::belief::Comparison;
 use crate::learning::additive::belief::link::Link;
 use crate::learning::additive::belief::marginal::{Marginal, Marginals};
 use crate::learning::numerics::Normal;
-use crate::learning::vectors::{add_scaled, dot};
+use crate::learning::vectors::{add_scaled, dot, widest};
 
 /// A part's mean standard cost, its slope by the level, and the level's variance.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ impl Conditioned {
     fn reduced(&self, loadings: impl Iterator<Item = (Factor, f64)>) -> Vec<f64> {
         let mut reduced = vec![0.0; self.diagonal.len()];
         for (place, by) in loadings.filter_map(|own| Some((self.factors.get(own.0)?, own.1))) {
-            add_scaled(&mut reduced, by, self.reduction.col_as_slice(place));
+            widest(|| add_scaled(&mut reduced, by, self.reduction.col_as_slice(place)));
         }
         reduced
     }
@@ -142,26 +142,41 @@ impl Conditioned {
 
     /// Costs, by Matheron's rule: a draw from the prior, moved by what the totals would have taught
     /// about it. They are linear in the draw, so that sums stay as sure as they are.
-    pub fn draw(
+    pub fn draws(
         &self,
         parts: &[Part],
-        width: f64,
+        widths: &[f64],
         marginals: &Marginals,
         rng: &mut Rng,
-    ) -> Vec<f64> {
-        let prior = Col::from_fn(self.means.nrows(), |_| rng.normal());
-        let noise = Col::from_fn(self.diagonal.len(), |at| self.diagonal[at].sqrt() * rng.normal());
-        let seen = &self.reduction * &prior + &self.whitener * noise;
-        let (errors, mut unseen) =
-            (&prior - self.reduction.transpose() * seen, FxHashMap::default());
-        let drawn = parts.iter().map(|&part| {
-            let (mean, slopes) = self.linear(part, marginals);
-            let error = |(factor, by): (Factor, f64)| match self.factors.get(factor) {
-                Some(place) => by * errors[place],
-                None => by * *unseen.entry(factor).or_insert_with(|| rng.normal()),
-            };
-            marginals.link().cost(mean + width * slopes.into_iter().map(error).sum::<f64>())
+    ) -> Vec<Vec<f64>> {
+        let count = widths.len();
+        let prior = Mat::from_fn(self.means.nrows(), count, |_, _| rng.normal());
+        let noise = Mat::from_fn(self.diagonal.len(), count, |at, _| {
+            self.diagonal[at].sqrt() * rng.normal()
         });
-        drawn.collect()
+        let seen = &self.reduction * &prior + &self.whitener * noise;
+        let errors = prior.transpose() - seen.transpose() * &self.reduction;
+        let (mut unseen, mut sums) = (FxHashMap::default(), vec![0.0; count]);
+        let mut draws: Vec<_> = widths.iter().map(|_| Vec::with_capacity(parts.len())).collect();
+        for &part in parts {
+            let (mean, slopes) = self.linear(part, marginals);
+            sums.fill(0.0);
+            for (factor, by) in slopes {
+                match (self.factors.get(factor), factor) {
+                    (Some(place), _) => add_scaled(&mut sums, by, errors.col_as_slice(place)),
+                    (None, Factor::Own(_)) => {
+                        sums.iter_mut().for_each(|sum| *sum += by * rng.normal())
+                    }
+                    (None, Factor::Shared(_)) => {
+                        let fresh = || (0..count).map(|_| rng.normal()).collect::<Vec<_>>();
+                        add_scaled(&mut sums, by, unseen.entry(factor).or_insert_with(fresh));
+                    }
+                }
+            }
+            for ((draw, width), sum) in draws.iter_mut().zip(widths).zip(&sums) {
+                draw.push(marginals.link().cost(mean + width * sum));
+            }
+        }
+        draws
     }
 }

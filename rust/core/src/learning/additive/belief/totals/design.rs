@@ -49,7 +49,7 @@ impl Loaded {
             link.level_variance(Normal { mean: whole.mean, variance: whole.variance() }).max(1e-30);
         let mean =
             link.level(whole.mean) - link.curvature * variance.min(link.most_variance()) / 2.0;
-        let mut loadings = Vec::new();
+        let mut loadings = Vec::with_capacity(8 + marginals.covariates.columns);
         marginals.predictor.loadings(part, |shared, by| {
             loadings.push((Factor::Shared(shared), by * marginal.shrinkage))
         });

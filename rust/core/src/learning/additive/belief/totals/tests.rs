@@ -1,7 +1,7 @@
 //! Totals, against closed forms.
 
 use super::rows::{Row, make_room};
-use crate::costs::Part;
+use crate::costs::{Moments, Part};
 use crate::learning::additive::belief::journal::Total;
 use crate::learning::additive::belief::params::EFFORT;
 use crate::learning::additive::belief::{Belief, Care, Covariates, Observation};
@@ -73,4 +73,26 @@ fn pooling_loses_no_cost_and_no_part() {
     assert_eq!((rows.len(), rows.iter().map(|row| row.trials).sum()), (EFFORT.most_totals, 1000.0));
     let sum = |row: &Row| row.parts.iter().map(|(part, count)| part.id as f64 * count).sum::<f64>();
     assert!(rows.iter().all(|row| sum(row) == row.value));
+}
+
+#[test]
+fn draws_have_the_means_and_the_variances_of_sums() {
+    let mut rng = Rng::for_tests();
+    let total = |day: usize| (vec![day % 3, day % 3 + 1], 10.0 + (day % 3) as f64 + rng.unit());
+    let mut belief = told((0..12).map(total));
+    let posterior = belief.posterior(Care::Thorough, &mut Watch::unlimited()).unwrap();
+    let (joint, all) = (posterior.joint().unwrap(), parts(&[0, 1, 2, 3, 4]));
+    let draws = joint.draws(&all, &[vec![0.0], vec![1.0; 4000]].concat(), &mut rng);
+    for (&part, mean) in all.iter().zip(&draws[0]) {
+        assert!((mean - posterior.forecast(part).mean).abs() < 1e-9);
+    }
+    // A sum that was told, one that was not, and a part that is in no total.
+    let sums = [vec![0, 1], vec![0, 2], vec![4]];
+    let covariances = joint.compare(&sums.clone().map(|ids| parts(&ids))).covariances;
+    let units = [0, 1, 2].map(|at| {
+        let sum = |draw: &Vec<f64>| sums[at].iter().map(|&id| draw[id]).sum::<f64>();
+        draws[1..].iter().map(sum).collect::<Moments>().variance() / covariances[at][at]
+    });
+    // Four standard errors of such a ratio.
+    assert!(units.iter().all(|unit| (unit / units[0] - 1.0).abs() < 0.13), "{units:?}");
 }

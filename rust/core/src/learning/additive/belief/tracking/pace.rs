@@ -116,17 +116,16 @@ impl Paces {
     pub fn refit(&mut self, evidence: &[Option<Message>], link: &Link) {
         // The first days say little of their pace, so the trend starts from what the rest showed.
         let centre = self.trend.prior.given(self.trend.hypotheses[0].usual).mean;
-        let (old, mut departures) = (std::mem::take(&mut self.days), Vec::new());
-        *self = Self::about(centre, self.variance);
-        for (old, &message) in old.iter().zip(evidence) {
-            let trend = self.push(message, Some(old.mean), link.curvature);
-            departures.extend(message.map(|own| Message { mean: own.mean - trend, ..own }));
-        }
-        let variance = likeliest_size(departures, self.variance);
-        *self = Self::about(centre, variance.min(link.most_variance()));
-        for (old, &message) in old.iter().zip(evidence) {
-            self.push(message, Some(old.mean), link.curvature);
-        }
+        let replayed = |variance: f64| {
+            let (mut paces, mut departures) = (Self::about(centre, variance), Vec::new());
+            for (old, &message) in self.days.iter().zip(evidence) {
+                let trend = paces.push(message, Some(old.mean), link.curvature);
+                departures.extend(message.map(|own| Message { mean: own.mean - trend, ..own }));
+            }
+            (paces, departures)
+        };
+        let variance = likeliest_size(replayed(self.variance).1, self.variance);
+        *self = replayed(variance.min(link.most_variance())).0;
     }
 }
 

@@ -150,7 +150,7 @@ impl Track {
             };
         }
         let (mut next, mut is_surprise) =
-            (Successors::new(), now.spikes.rate < PRIORS.spike_rate / 2.0);
+            (Successors::new(), now.spikes.rate < PRIORS.calm_spike_rate);
         for one in &self.hypotheses {
             let same = one.weighted(1.0 - now.change * one.visibility());
             let expected = one.level(self.prior, now.jump);
