@@ -1,8 +1,9 @@
-"""The time of one ask and tell: at 50 cities beside LKH, and on the largest problems (Linux)."""
+"""The time of one ask and tell: beside LKH, on totals, and on the largest problems (Linux)."""
 
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 from typing import Any
 
@@ -12,12 +13,17 @@ import ergodic_annealing as ea
 from common import arguments, grid_edges, lkh_tour, peak_megabytes, row
 
 
-def timed_round(learner: ea.Learner[Any], observe: Callable[[Any], np.ndarray]) -> float:
+def timed_round(
+    learner: ea.Learner[Any], observe: Callable[[Any], np.ndarray], as_total: bool = False
+) -> float:
     started = time.perf_counter()
     solution = learner.ask()
     asking, costs = time.perf_counter() - started, observe(solution)
     started = time.perf_counter()
-    learner.tell(solution, costs)
+    if as_total:
+        learner.tell(solution, total=costs.sum())
+    else:
+        learner.tell(solution, costs)
     return asking + time.perf_counter() - started
 
 
@@ -39,6 +45,19 @@ def beside_lkh(seeds: int) -> None:
     row("share of the LKH run", *means / means[-1])
 
 
+def on_totals(seeds: int) -> None:
+    row("200 rounds with a map", "legs, ms", "totals, ms", "ratio")
+    for cities in 12, 25, 50, 100:
+        means = np.zeros(2)
+        for seed, as_total in product(range(seeds), [False, True]):
+            problem = ea.generate.tsp(cities, seed)
+            learner = ea.Learner(problem, problem, rng=seed)
+            observe = ea.noise.LogNormal(problem, rng=seed)
+            seconds = [timed_round(learner, observe, as_total) for _ in range(200)]
+            means[int(as_total)] += np.mean(seconds) / seeds
+        row(f"{cities} cities", *1e3 * means, means[1] / means[0], digits=1)
+
+
 def large(case: str) -> tuple[float, float, float]:
     """The mean and the longest of 12 rounds, and the peak memory."""
     rng = np.random.default_rng(0)
@@ -56,7 +75,9 @@ def large(case: str) -> tuple[float, float, float]:
 
 
 if __name__ == "__main__":
-    beside_lkh(arguments(__doc__, seeds=5, data=False).seeds)
+    seeds = arguments(__doc__, seeds=5, data=False).seeds
+    beside_lkh(seeds)
+    on_totals(seeds)
     row("", "mean seconds", "longest", "peak MB")
     for case in "100,000 edges", "2,000 cities", "2,000 cities, map", "2,000 one-way, map":
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
