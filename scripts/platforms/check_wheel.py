@@ -62,6 +62,8 @@ def main() -> int:
     parser.add_argument("target", choices=PLATFORMS)
     parser.add_argument("wheel", type=Path)
     arguments = parser.parse_args()
+    # It complains of an offset in the libraries that zig links for macOS, yet reads them.
+    lief.logging.disable()
     found = list(faults(arguments.wheel, PLATFORMS[arguments.target]))
     print(f"{arguments.wheel.name}: {'; '.join(found) or 'its tags and libraries are in order'}")
     return bool(found)
