@@ -24,6 +24,7 @@ _WINDOWS = r"(?i)(python3|kernel32|ntdll|msvcrt|bcryptprimitives|userenv|ws2_32|
 PLATFORMS = {
     "x86_64-unknown-linux-gnu": Platform(r".*manylinux_2_17_x86_64.*", _GLIBC, "X86_64"),
     "aarch64-unknown-linux-gnu": Platform(r".*manylinux_2_17_aarch64.*", _GLIBC, "ARM64"),
+    "x86_64-unknown-linux-musl": Platform("musllinux_1_2_x86_64", r"libc\.so", "X86_64"),
     "x86_64-pc-windows-gnu": Platform("win_amd64", _WINDOWS, "X86_64"),
     "aarch64-apple-darwin": Platform(r"macosx_(\d+)_(\d+)_arm64", _MACOS, "ARM64"),
     "x86_64-apple-darwin": Platform(r"macosx_(\d+)_(\d+)_x86_64", _MACOS, "X86_64"),
