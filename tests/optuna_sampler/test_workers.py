@@ -166,3 +166,22 @@ def test_a_worker_gives_way_to_one_that_chose_while_it_did(completed, rival_fini
 
     undisturbed = first_choice(lambda study: None)
     assert first_choice(take_it) != undisturbed
+
+
+def test_a_thread_that_falls_back_on_tpe_holds_up_no_other(monkeypatch):
+    def objective(trial):
+        return trial.suggest_float("x", 0, 1 + trial.number)
+
+    study, others = new_study(), []
+    study.optimize(objective, n_trials=3)
+
+    def choose_beside_another_thread(*arguments):
+        other = threading.Thread(target=lambda: others.append(switches(study.ask())), daemon=True)
+        other.start()
+        other.join(30)
+        return float(len(others))
+
+    monkeypatch.setattr(
+        optuna.samplers.TPESampler, "sample_independent", choose_beside_another_thread
+    )
+    assert objective(study.ask()) == 1

@@ -110,7 +110,6 @@ class ErgodicSampler(BaseSampler):
         params = claim.extend(choose)
         return {name: params[name] for name in search_space}
 
-    @exclusive
     def sample_independent(
         self,
         study: Study,
@@ -120,17 +119,30 @@ class ErgodicSampler(BaseSampler):
     ) -> Any:
         """Give a parameter that is conditional, new or has a new range. Optuna calls this."""
         self._raise_error_if_multi_objective(study)
-        name, grid = param_name, grid_of(param_name, param_distribution)
-        claim = Claim(study, trial)
-        if name in claim.decided and grid.holds(claim.decided[name]):
-            return claim.decided[name]
-        self._catch_up(study, claim.others)
-        rng = self._rng(trial, name)
-        if not self._parameters.is_changing(name, param_distribution):
-            return claim.extend(lambda: claim.least_used(name, grid, rng))[name]
+        rng = self._rng(trial, param_name)
+        if claimed := self._claim_alone(study, trial, param_name, param_distribution, rng):
+            return claimed[param_name]
         # A range that changes with every trial would need a new surrogate each time.
         fallback = TPESampler(seed=int(rng.integers(2**32)), multivariate=False)
-        return fallback.sample_independent(study, trial, name, param_distribution)
+        return fallback.sample_independent(study, trial, param_name, param_distribution)
+
+    @exclusive
+    def _claim_alone(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        name: str,
+        distribution: BaseDistribution,
+        rng: np.random.Generator,
+    ) -> Params | None:
+        """Values that include this parameter's; None if its range keeps changing."""
+        grid, claim = grid_of(name, distribution), Claim(study, trial)
+        if name in claim.decided and grid.holds(claim.decided[name]):
+            return claim.decided
+        self._catch_up(study, claim.others)
+        if self._parameters.is_changing(name, distribution):
+            return None
+        return claim.extend(lambda: claim.least_used(name, grid, rng))
 
     def recommend(self, study: Study) -> Params:
         """The parameters that are believed best, given all of a study's trials.
