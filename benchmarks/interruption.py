@@ -25,6 +25,13 @@ def delay(call: Callable[[], object], moment: float) -> float:
     return late
 
 
+def learn_from_totals(problem: ea.TSP) -> None:
+    learner, observe = ea.Learner(problem, problem), ea.noise.Normal(problem)
+    while True:
+        solution = learner.ask()
+        learner.tell(solution, total=observe(solution).sum())
+
+
 def main() -> None:
     moments = np.geomspace(0.1, 3, arguments(__doc__, seeds=4, data=False).seeds)
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -41,6 +48,7 @@ def main() -> None:
         "solve, 120,000 arcs": lambda: ea.solve(network, threads=2, **forever),
         "learn, 50 cities": lambda: ea.learn(small, ea.noise.Normal(small), budget=10**9),
         "learn, 500 cities": lambda: ea.learn(medium, ea.noise.Normal(medium), budget=10**9),
+        "totals, 2,000 cities": lambda: learn_from_totals(ea.generate.tsp(2000, 0)),
     }
     row("", "worst ms")
     for name, call in calls.items():

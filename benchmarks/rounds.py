@@ -70,7 +70,7 @@ def large(case: str) -> tuple[float, float, float]:
         ea.Learner(problem, truth if "map" in case else None, rng=0),
         ea.noise.LogNormal(truth, rng=0),
     )
-    seconds = [timed_round(learner, observe) for _ in range(12)]
+    seconds = [timed_round(learner, observe, "totals" in case) for _ in range(12)]
     return float(np.mean(seconds)), max(seconds), peak_megabytes()
 
 
@@ -79,6 +79,7 @@ if __name__ == "__main__":
     beside_lkh(seeds)
     on_totals(seeds)
     row("", "mean seconds", "longest", "peak MB")
-    for case in "100,000 edges", "2,000 cities", "2,000 cities, map", "2,000 one-way, map":
+    mapped = "2,000 cities, map", "2,000 one-way, map", "2,000 cities, map, totals"
+    for case in "100,000 edges", "2,000 cities", *mapped:
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             row(case, *pool.submit(large, case).result(), digits=1)

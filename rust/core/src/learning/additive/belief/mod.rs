@@ -32,8 +32,11 @@ pub use covariates::{Covariates, Point};
 pub use schedule::{Belief, State};
 use serde::{Deserialize, Serialize};
 
-use crate::Rng;
 use crate::costs::Part;
+use crate::{Result, Rng};
+
+/// A pass over the parts, of which there may be millions, can be stopped after each so many.
+pub(super) const PARTS_BETWEEN_CHECKS: usize = 4096;
 
 /// What was seen of some parts at one time. Time is the order of the observations.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -102,8 +105,15 @@ pub trait Posterior {
 
 /// Sums tie parts together: the total of a solution can be sure while each of its parts is not.
 pub trait Joint {
-    /// Draws of the mean costs of `parts`, with the doubt scaled by each of `widths`.
-    fn draws(&self, parts: &[Part], widths: &[f64], rng: &mut Rng) -> Vec<Vec<f64>>;
+    /// Draws of the mean costs of `parts`, with the doubt scaled by each of `widths`. It calls
+    /// `heed` now and then, and stops at its first error.
+    fn draws(
+        &self,
+        parts: &[Part],
+        widths: &[f64],
+        rng: &mut Rng,
+        heed: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Vec<Vec<f64>>>;
 
     fn compare(&self, solutions: &[Vec<Part>]) -> Comparison;
 }

@@ -9,9 +9,9 @@ use super::params::PRIORS;
 use super::record::{self, Record};
 use super::totals::Conditioned;
 use super::{Comparison, Forecast, Joint, Posterior, Prospect};
-use crate::Rng;
 use crate::costs::{Moments, Part};
 use crate::learning::numerics::Normal;
+use crate::{Result, Rng};
 
 pub(super) struct Beliefs<'a> {
     pub marginals: Marginals<'a>,
@@ -118,10 +118,15 @@ impl Posterior for Beliefs<'_> {
 }
 
 impl Joint for Beliefs<'_> {
-    fn draws(&self, parts: &[Part], widths: &[f64], rng: &mut Rng) -> Vec<Vec<f64>> {
-        self.totals
-            .map(|totals| totals.draws(parts, widths, &self.marginals, rng))
-            .unwrap_or_default()
+    fn draws(
+        &self,
+        parts: &[Part],
+        widths: &[f64],
+        rng: &mut Rng,
+        heed: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Vec<Vec<f64>>> {
+        let Some(totals) = self.totals else { return Ok(Vec::new()) };
+        totals.draws(parts, widths, &self.marginals, rng, heed)
     }
 
     fn compare(&self, solutions: &[Vec<Part>]) -> Comparison {

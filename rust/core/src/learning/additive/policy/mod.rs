@@ -16,7 +16,7 @@ pub use params::Horizon;
 pub(super) use part_indices::PartIndices;
 pub(super) use solution_gradient::SolutionGradient;
 
-use super::belief::Posterior;
+use super::belief::{PARTS_BETWEEN_CHECKS, Posterior};
 use super::{Choice, Demand, Pending};
 use crate::costs::Part;
 use crate::{Result, Rng};
@@ -44,14 +44,14 @@ pub(super) trait Solve {
     fn heed(&mut self) -> Result<()>;
 }
 
-/// The price of each part. There may be millions.
+/// The price of each part.
 fn priced(
     parts: &[Part],
     solve: &mut dyn Solve,
     mut price: impl FnMut(Part) -> f64,
 ) -> Result<Vec<f64>> {
     let mut prices = Vec::with_capacity(parts.len());
-    for chunk in parts.chunks(4096) {
+    for chunk in parts.chunks(PARTS_BETWEEN_CHECKS) {
         solve.heed()?;
         prices.extend(chunk.iter().map(|&part| price(part)));
     }

@@ -55,7 +55,7 @@ impl Policy for SolutionGradient {
         // The first width is 0, which gives the means.
         let width = |rival| PARAMS.widest_draw * (rival as f64 / PARAMS.rivals as f64).sqrt();
         let widths: Vec<f64> = (0..=PARAMS.rivals).map(width).collect();
-        let draws = joint.draws(round.parts, &widths, rng);
+        let draws = joint.draws(round.parts, &widths, rng, &mut || solve.heed())?;
         let best = solve.trial(&draws[0])?;
         let shares = best.parts.iter().map(|&part| round.demand.share(part));
         let later = (round.remaining - 1.0) * shares.sum::<f64>() / best.parts.len().max(1) as f64;

@@ -6,7 +6,7 @@ use super::{PartIndices, Policy, Round, SolutionGradient, Solve};
 use crate::costs::Part;
 use crate::learning::additive::belief::{Comparison, Forecast, Joint, Posterior, Prospect};
 use crate::learning::additive::{Choice, Demand, Pending};
-use crate::{Result, Rng};
+use crate::{Error, Result, Rng};
 
 /// Independent normal parts, by mean and deviation, under unit noise.
 struct Arms(Vec<(f64, f64)>);
@@ -29,11 +29,18 @@ impl Posterior for Arms {
 }
 
 impl Joint for Arms {
-    fn draws(&self, parts: &[Part], widths: &[f64], rng: &mut Rng) -> Vec<Vec<f64>> {
+    fn draws(
+        &self,
+        parts: &[Part],
+        widths: &[f64],
+        rng: &mut Rng,
+        heed: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Vec<Vec<f64>>> {
+        heed()?;
         let arms = || parts.iter().map(|part| self.0[part.id]);
         let draw =
             |width| arms().map(|(mean, spread)| mean + width * spread * rng.normal()).collect();
-        widths.iter().map(draw).collect()
+        Ok(widths.iter().map(draw).collect())
     }
 
     fn compare(&self, solutions: &[Vec<Part>]) -> Comparison {
@@ -62,12 +69,43 @@ impl Solve for Cheapest {
     }
 }
 
-fn chosen(policy: &mut dyn Policy, arms: &[(f64, f64)], remaining: f64) -> usize {
+struct Stopped;
+
+impl Solve for Stopped {
+    fn trial(&mut self, prices: &[f64]) -> Result<Choice> {
+        Cheapest.trial(prices)
+    }
+
+    fn heed(&mut self) -> Result<()> {
+        Err(Error::Invalid("stopped".into()))
+    }
+}
+
+fn choice(
+    policy: &mut dyn Policy,
+    solve: &mut dyn Solve,
+    arms: &[(f64, f64)],
+    remaining: f64,
+) -> Result<Choice> {
     let parts: Vec<Part> = (0..arms.len()).map(Part::without_ends).collect();
     let (posterior, demand, pending) =
         (&Arms(arms.to_vec()), &Demand::default(), &Pending::default());
     let round = Round { posterior, parts: &parts, remaining, demand, pending };
-    policy.choose(&round, &mut Cheapest, &mut Rng::new(0)).unwrap().parts[0].id
+    policy.choose(&round, solve, &mut Rng::new(0))
+}
+
+fn chosen(policy: &mut dyn Policy, arms: &[(f64, f64)], remaining: f64) -> usize {
+    choice(policy, &mut Cheapest, arms, remaining).unwrap().parts[0].id
+}
+
+#[test]
+fn every_policy_can_be_stopped_while_it_prices_the_parts() {
+    let policies: [&mut dyn Policy; 2] = [&mut PartIndices::default(), &mut SolutionGradient];
+    for policy in policies {
+        for remaining in [1.0, 10.0] {
+            assert!(choice(policy, &mut Stopped, &[(10.0, 1.0), (11.0, 1.0)], remaining).is_err());
+        }
+    }
 }
 
 #[test]

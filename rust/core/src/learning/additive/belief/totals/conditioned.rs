@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::Totals;
 use super::design::{Factor, Loaded, Places, SIZES};
-use crate::Rng;
 use crate::costs::Part;
-use crate::learning::additive::belief::Comparison;
 use crate::learning::additive::belief::link::Link;
 use crate::learning::additive::belief::marginal::{Marginal, Marginals};
+use crate::learning::additive::belief::{Comparison, PARTS_BETWEEN_CHECKS};
 use crate::learning::numerics::Normal;
 use crate::learning::vectors::{add_scaled, dot, widest};
+use crate::{Result, Rng};
 
 /// A part's mean standard cost, its slope by the level, and the level's variance.
 #[derive(Clone, Copy)]
@@ -148,7 +148,8 @@ impl Conditioned {
         widths: &[f64],
         marginals: &Marginals,
         rng: &mut Rng,
-    ) -> Vec<Vec<f64>> {
+        heed: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Vec<Vec<f64>>> {
         let count = widths.len();
         let prior = Mat::from_fn(self.means.nrows(), count, |_, _| rng.normal());
         let noise = Mat::from_fn(self.diagonal.len(), count, |at, _| {
@@ -158,7 +159,10 @@ impl Conditioned {
         let errors = prior.transpose() - seen.transpose() * &self.reduction;
         let (mut unseen, mut sums) = (FxHashMap::default(), vec![0.0; count]);
         let mut draws: Vec<_> = widths.iter().map(|_| Vec::with_capacity(parts.len())).collect();
-        for &part in parts {
+        for (at, &part) in parts.iter().enumerate() {
+            if at.is_multiple_of(PARTS_BETWEEN_CHECKS) {
+                heed()?;
+            }
             let (mean, slopes) = self.linear(part, marginals);
             sums.fill(0.0);
             for (factor, by) in slopes {
@@ -177,6 +181,6 @@ impl Conditioned {
                 draw.push(marginals.link().cost(mean + width * sum));
             }
         }
-        draws
+        Ok(draws)
     }
 }

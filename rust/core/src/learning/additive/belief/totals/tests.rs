@@ -5,7 +5,7 @@ use crate::costs::{Moments, Part};
 use crate::learning::additive::belief::journal::Total;
 use crate::learning::additive::belief::params::EFFORT;
 use crate::learning::additive::belief::{Belief, Care, Covariates, Observation};
-use crate::{Rng, Watch};
+use crate::{Error, Rng, Watch};
 
 fn parts(ids: &[usize]) -> Vec<Part> {
     ids.iter().map(|&id| Part::without_ends(id)).collect()
@@ -82,7 +82,8 @@ fn draws_have_the_means_and_the_variances_of_sums() {
     let mut belief = told((0..12).map(total));
     let posterior = belief.posterior(Care::Thorough, &mut Watch::unlimited()).unwrap();
     let (joint, all) = (posterior.joint().unwrap(), parts(&[0, 1, 2, 3, 4]));
-    let draws = joint.draws(&all, &[vec![0.0], vec![1.0; 4000]].concat(), &mut rng);
+    let widths = [vec![0.0], vec![1.0; 4000]].concat();
+    let draws = joint.draws(&all, &widths, &mut rng, &mut || Ok(())).unwrap();
     for (&part, mean) in all.iter().zip(&draws[0]) {
         assert!((mean - posterior.forecast(part).mean).abs() < 1e-9);
     }
@@ -95,4 +96,18 @@ fn draws_have_the_means_and_the_variances_of_sums() {
     });
     // Four standard errors of such a ratio.
     assert!(units.iter().all(|unit| (unit / units[0] - 1.0).abs() < 0.13), "{units:?}");
+}
+
+#[test]
+fn draws_of_many_parts_can_be_stopped_on_the_way() {
+    let mut belief = told([(vec![0, 1], 10.0)].into_iter());
+    let posterior = belief.posterior(Care::Quick, &mut Watch::unlimited()).unwrap();
+    let all: Vec<Part> = (0..50_000).map(Part::without_ends).collect();
+    let mut checks = 0;
+    let mut heed = || {
+        checks += 1;
+        if checks < 3 { Ok(()) } else { Err(Error::Invalid("stopped".into())) }
+    };
+    assert!(posterior.joint().unwrap().draws(&all, &[1.0], &mut Rng::new(0), &mut heed).is_err());
+    assert_eq!(checks, 3);
 }
