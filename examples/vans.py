@@ -38,8 +38,8 @@ if __name__ == "__main__":
 
     learner = ea.Learner(fleet([1] * 20, vans=3, capacity=8), prior=lines, rng=0)
     by_map = true_minutes[learner.best().indices].sum()
-    for _ in range(15):
+    for _ in range(30):
         plan = learner.ask()
         learner.tell(plan, true_minutes[plan.indices] * rng.gamma(16, 1 / 16, len(plan.indices)))
     learned = true_minutes[learner.best().indices].sum()
-    print("quicker than the map's:", learned < by_map)  # prints: quicker than the map's: True
+    print("saves over 5%:", learned < 0.95 * by_map)  # prints: saves over 5%: True

@@ -32,7 +32,7 @@ use crate::{Error, Result, Rng, Watch};
 
 /// Raise this with any change to the state or its meaning: older snapshots are then ignored, and
 /// the study is rebuilt from its events.
-const SNAPSHOT_VERSION: u32 = 7;
+const SNAPSHOT_VERSION: u32 = 8;
 
 /// The oracle's effort behind a recommendation, and behind a trial that has no solution to start
 /// from.

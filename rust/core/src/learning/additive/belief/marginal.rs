@@ -82,7 +82,8 @@ impl<'a> Marginals<'a> {
     /// moves with m.
     #[inline]
     fn prior(&self, part: Part, Prediction { shared, residual }: Prediction) -> (Student, f64) {
-        let Residual { squared_scale, correlation, freedom } = residual;
+        let (Residual { squared_scale, correlation }, freedom) =
+            (residual, PRIORS.residual_freedom);
         let prior = Student { centre: shared.mean, squared_scale, freedom };
         let reverse = self.covariates.directed.then(|| self.journal.reverse_of(part)).flatten();
         let Some(series) = reverse else { return (prior, 1.0) };

@@ -5,7 +5,7 @@
 /// Sizes are on the scale of levels, where 0.1 is about a tenth of a cost.
 pub(super) struct Priors {
     // Throughout
-    /// ν, the degrees of freedom of a Student t. Residuals have ν, 2ν or 8ν.
+    /// ν, the degrees of freedom of a Student t.
     pub freedom: f64,
     /// The deviation of the logarithm of every size.
     pub size_doubt: f64,
@@ -56,6 +56,8 @@ pub(super) struct Priors {
     /// The median scale of residuals: with a guess or positions, and without.
     pub mapped_residual: f64,
     pub blind_residual: f64,
+    /// The degrees of freedom of residuals.
+    pub residual_freedom: f64,
     /// The median size of node effects, over that of residuals.
     pub effect_share: f64,
     /// The median correlation between opposite parts' residuals.
@@ -116,6 +118,7 @@ pub(super) const PRIORS: Priors = Priors {
 
     mapped_residual: 0.12,
     blind_residual: 0.5,
+    residual_freedom: 8.0,
     effect_share: 0.4,
     correlation: 0.75,
     displacement: 0.1,

@@ -214,8 +214,8 @@ impl<'a> Predictor<'a> {
 
     #[inline]
     pub fn predict(&self, part: Part) -> Prediction {
-        let squared_scale =
-            self.residual.squared_scale + self.undrawn(part) * (1.0 - 2.0 / self.residual.freedom);
+        let squared_scale = self.residual.squared_scale
+            + self.undrawn(part) * (1.0 - 2.0 / PRIORS.residual_freedom);
         Prediction {
             shared: self.shared(part),
             residual: Residual { squared_scale, ..self.residual },

@@ -63,7 +63,6 @@ pub(super) struct Model {
 pub(crate) struct Residual {
     pub squared_scale: f64,
     pub correlation: f64,
-    pub freedom: f64,
 }
 
 /// The prior median of a latent layout's extent: it is a plane, with two axes to spare.
@@ -100,7 +99,6 @@ impl Residual {
         Self {
             squared_scale: mean(|one| one.squared_scale),
             correlation: mean(|one| one.correlation),
-            freedom: mean(|one| one.freedom.recip()).recip(),
         }
     }
 
@@ -142,11 +140,7 @@ impl Model {
             clusters: Clusters::default(),
             effect_doubts: Vec::new(),
             coefficient_doubts: Vec::new(),
-            residual: Residual {
-                squared_scale: 0.0,
-                correlation: PRIORS.correlation,
-                freedom: 2.0 * PRIORS.freedom,
-            },
+            residual: Residual { squared_scale: 0.0, correlation: PRIORS.correlation },
         };
         let [residual, effect] = model.usual_sizes(evidence);
         model.residual.squared_scale = residual * residual;

@@ -1,7 +1,5 @@
 //! The sampler's moves on the law of the residuals.
 
-use libm::lgamma;
-
 use super::evidence::{Datum, UNSEEN};
 use super::model::{Residual, product};
 use super::sampler::{SIZES, Sampler, Term, random_factor, size_energy};
@@ -36,17 +34,17 @@ fn sides(datum: &Datum) -> f64 {
 impl Sampler<'_> {
     /// Starts each stretch near where its misfit puts it.
     pub(super) fn guess_stretches(&mut self) {
-        let residual = self.model.residual;
+        let (residual, freedom) = (self.model.residual, PRIORS.residual_freedom);
         for (term, datum) in self.terms.iter_mut().zip(&self.evidence.data) {
             let surprise = product(residual.precision(1.0, datum.noises), term.misfit, term.misfit);
-            term.stretch = (residual.freedom + surprise) / (residual.freedom + sides(datum));
+            term.stretch = (freedom + surprise) / (freedom + sides(datum));
             term.precision = residual.precision(term.stretch, datum.noises);
         }
     }
 
     /// A draw of the squared Mahalanobis length of a datum's residuals, by Matheron's rule.
     fn draw_length(&mut self, term: Term, datum: &Datum) -> f64 {
-        let Residual { squared_scale, correlation, .. } = self.model.residual;
+        let Residual { squared_scale, correlation } = self.model.residual;
         let (variance, [p, q, r]) = (term.stretch * squared_scale, term.precision);
         if !datum.is_paired() {
             let gain = variance * p;
@@ -63,33 +61,14 @@ impl Sampler<'_> {
         (a * a - 2.0 * correlation * a * b + b * b) / (rest * squared_scale)
     }
 
-    /// Draws the residuals, the degrees of freedom given them, and then the stretches. The degrees
-    /// are ν, 2ν or 8ν.
+    /// Draws each datum's residuals, and then its stretch.
     pub(super) fn draw_stretches(&mut self) {
-        let data = &self.evidence.data;
-        let lengths: Vec<f64> =
-            (0..data.len()).map(|at| self.draw_length(self.terms[at], &data[at])).collect();
-        let singles = data.iter().filter(|datum| !datum.is_paired()).count() as f64;
-        let energy = |freedom: f64| {
-            let tails = |paired: bool| {
-                let alike = lengths.iter().zip(data).filter(|pair| pair.1.is_paired() == paired);
-                log_sum(alike.map(|pair| 1.0 + pair.0 / freedom))
-            };
-            // In two dimensions the normalising constant does not depend on the degrees.
-            let constant =
-                lgamma((freedom + 1.0) / 2.0) - lgamma(freedom / 2.0) - freedom.ln() / 2.0;
-            ((freedom + 1.0) * tails(false) + (freedom + 2.0) * tails(true)) / 2.0
-                - singles * constant
-        };
-        let (present, other) =
-            (self.model.residual.freedom, PRIORS.freedom * self.rng.pick(&[1.0, 2.0, 8.0]));
-        if other != present && self.accepts(energy(other) - energy(present)) {
-            self.model.residual.freedom = other;
-        }
-        let residual = self.model.residual;
-        for ((term, datum), length) in self.terms.iter_mut().zip(data).zip(lengths) {
-            let shape = (residual.freedom + sides(datum)) / 2.0;
-            term.stretch = (residual.freedom + length) / (2.0 * self.rng.gamma(shape));
+        let (residual, freedom) = (self.model.residual, PRIORS.residual_freedom);
+        for (at, datum) in self.evidence.data.iter().enumerate() {
+            let length = self.draw_length(self.terms[at], datum);
+            let term = &mut self.terms[at];
+            let shape = (freedom + sides(datum)) / 2.0;
+            term.stretch = (freedom + length) / (2.0 * self.rng.gamma(shape));
             term.precision = residual.precision(term.stretch, datum.noises);
         }
     }
@@ -133,11 +112,11 @@ impl Sampler<'_> {
 
     /// About minus the log likelihood of the data, with the stretches integrated out.
     pub(super) fn deviance(&self) -> f64 {
-        let residual = self.model.residual;
+        let (residual, freedom) = (self.model.residual, PRIORS.residual_freedom);
         let each = self.terms.iter().zip(&self.evidence.data).map(|(term, datum)| {
             let precision = residual.precision(1.0, datum.noises);
-            let tail = 1.0 + product(precision, term.misfit, term.misfit) / residual.freedom;
-            (residual.freedom + sides(datum)) * tail.ln() - determinant(precision, datum).ln()
+            let tail = 1.0 + product(precision, term.misfit, term.misfit) / freedom;
+            (freedom + sides(datum)) * tail.ln() - determinant(precision, datum).ln()
         });
         each.sum::<f64>() / 2.0
     }

@@ -71,7 +71,6 @@ fn from_prior(geometry: Geometry, evidence: &Evidence, rng: &mut Rng) -> Model {
     model.residual.squared_scale = size(residual, rng).powi(2);
     model.residual.correlation =
         (PRIORS.correlation.atanh() + rng.normal()).tanh().clamp(-0.997, 0.997);
-    model.residual.freedom = PRIORS.freedom * rng.pick(&[1.0, 2.0, 8.0]);
     model
 }
 
@@ -80,7 +79,8 @@ fn simulate(truth: &Model, evidence: &mut Evidence, excess: f64, rng: &mut Rng) 
     evidence.data.iter_mut().for_each(|datum| datum.levels = [0.0; 2]);
     let (terms, law) = (Sampler::new(truth.clone(), evidence, rng).terms, truth.residual);
     for (datum, term) in evidence.data.iter_mut().zip(terms) {
-        let scale = (law.squared_scale * law.freedom / (2.0 * rng.gamma(law.freedom / 2.0))).sqrt();
+        let freedom = PRIORS.residual_freedom;
+        let scale = (law.squared_scale * freedom / (2.0 * rng.gamma(freedom / 2.0))).sqrt();
         let first = rng.normal();
         let second =
             law.correlation * first + (1.0 - law.correlation.powi(2)).sqrt() * rng.normal();
