@@ -5,29 +5,18 @@ Errors are in per cent of what the baseline would have cost over the month.
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import ergodic_annealing as ea
 import worlds
 from common import arguments, row
+from deliveries import district
 from ergodic_annealing._operating import status
 from ergodic_annealing._operating.desk import opened
 from worlds import Rng, World
 
 DAYS = 30
-
-
-def district(folder: Path, rng: Rng) -> World:
-    """Real road times between 25 of 50 neighbouring customers. The map knows straight lines."""
-    files = sorted(folder.glob("*.txt"))
-    sections = files[rng.integers(len(files))].read_text().split("_SECTION")
-    seconds, places = (np.loadtxt(text.strip().splitlines()[:-1]) for text in sections[1:3])
-    nearest = np.argsort(worlds.between(places[:, 1:])[rng.integers(1, len(places))])
-    stops = rng.permutation(nearest[:50])[:25]
-    places = places[stops, 1:]
-    return World(seconds[np.ix_(stops, stops)] + 30, worlds.traffic, worlds.between(places), places)
 
 
 def unmapped(rng: Rng) -> World:

@@ -161,9 +161,9 @@ def river_town(rng: Rng, n: int = 30) -> World:
     return World(minutes, traffic, between(places), places)
 
 
-def daily_stops(rng: Rng) -> World:
-    world = river_town(rng, 45)
-    world.days = [np.append(0, 1 + rng.permutation(44)[:15]) for _ in range(1000)]
+def with_daily_stops(world: World, rng: Rng) -> World:
+    """Each day has the depot and 15 of the other stops."""
+    world.days = [np.append(0, 1 + rng.permutation(len(world.costs) - 1)[:15]) for _ in range(1000)]
     return world
 
 
@@ -196,7 +196,7 @@ WORLDS: dict[str, Callable[[Rng], World]] = {
     "40% map": partial(mapped, n=30, error=0.4, sigma=0.3),
     "useless map": useless_map,
     "river town": river_town,
-    "daily stops": daily_stops,
+    "daily stops": lambda rng: with_daily_stops(river_town(rng, 45), rng),
     "road closures": closures,
     "wandering costs": wandering,
     "route, totals only": route_totals,
