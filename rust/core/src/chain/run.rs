@@ -99,7 +99,8 @@ struct Counters {
     steps: u64,
     accepted: u64,
     last_change: u64,
-    activity: Activity,
+    /// Kept only for a schedule that calibrates itself.
+    activity: Option<Activity>,
 }
 
 #[inline(never)]
@@ -123,7 +124,9 @@ fn advance<W: Walk>(
                 counters.accepted += 1;
                 if delta != 0.0 {
                     counters.last_change = done + 1;
-                    counters.activity.record(delta, beta);
+                    if let Some(activity) = &mut counters.activity {
+                        activity.record(delta, beta);
+                    }
                 }
             }
             Ok(None) => {}
@@ -153,7 +156,8 @@ pub fn run<W: Annealable>(
     let mut budget = budget;
     let (mut stage_end, mut beta) = plan.schedule.stage(0).unwrap_or((stage_length.min(500), 0.0));
     let (mut stage, mut stage_start, mut stage_clock) = (0, 0, 0.0);
-    let mut counters = Counters::default();
+    let mut counters =
+        Counters { activity: calibrated.then(Activity::default), ..Counters::default() };
     let mut trace =
         Trace::new(if watch.share_used().is_some() { 0 } else { budget.min(pace.steps) });
     let mut best: Option<(f64, W::State)> = None;
@@ -207,7 +211,7 @@ pub fn run<W: Annealable>(
                 let progress = clock.unwrap_or(by_steps);
                 let next = calibration::next_beta(
                     beta,
-                    counters.activity,
+                    counters.activity.replace(Activity::default()).unwrap_or_default(),
                     steps - stage_start,
                     &pace,
                     progress,
@@ -215,7 +219,6 @@ pub fn run<W: Annealable>(
                 (steps.saturating_add(stage_length), next)
             });
             (stage_start, stage_clock) = (steps, clock.unwrap_or(0.0));
-            counters.activity = Activity::default();
             if beta == f64::INFINITY && budget == u64::MAX {
                 budget = steps.saturating_add(patience);
             }

@@ -193,16 +193,11 @@ impl<C: CostSource> TourWalk<C> {
         most - left
     }
 
-    /// Whether the proposed move only turns round a tour that has no direction.
-    #[inline]
-    fn is_mirroring(&self) -> bool {
-        let Route { cities, symmetric, closed, first, last } = self.route;
-        let is_whole = match self.proposed {
-            Move::Reverse(i, j) => j - i == cities,
-            Move::ReverseOutside(..) => false,
-            Move::Insert(..) => cities == 2 + usize::from(closed),
-        };
-        is_whole && symmetric && first.is_none() && last.is_none()
+    /// Notes a move that turns the whole tour round, which is no change if it has no direction.
+    #[cold]
+    fn turn_round(&mut self) {
+        let Route { symmetric, first, last, .. } = self.route;
+        self.mirrorings += u64::from(symmetric && first.is_none() && last.is_none());
     }
 
     #[inline(never)]
@@ -242,7 +237,6 @@ impl<C: CostSource> Walk for TourWalk<C> {
 
     #[inline(never)]
     fn accept(&mut self) {
-        self.mirrorings += u64::from(self.is_mirroring());
         if C::LEARNS {
             self.proposed.for_each_change(&self.stops, self.route.symmetric, |_, new| {
                 if let Some(part) = part(&self.route, new) {
@@ -251,12 +245,22 @@ impl<C: CostSource> Walk for TourWalk<C> {
             });
         }
         match self.proposed {
-            Move::Reverse(i, j) => self.stops[i + 1..=j].reverse(),
+            Move::Reverse(i, j) => {
+                if j - i == self.route.cities {
+                    self.turn_round();
+                }
+                self.stops[i + 1..=j].reverse();
+            }
             Move::ReverseOutside(i, j) => {
                 self.stops[i + 1..=j].reverse();
                 self.stops.reverse();
             }
-            Move::Insert(i, j, k) => self.stops[i + 1..=k].rotate_left(j - i),
+            Move::Insert(i, j, k) => {
+                if self.route.cities == 2 + usize::from(self.route.closed) {
+                    self.turn_round();
+                }
+                self.stops[i + 1..=k].rotate_left(j - i);
+            }
         }
     }
 
