@@ -1,10 +1,10 @@
 """Time and peak memory as problems grow tenfold. Each case runs in a process of its own (Linux)."""
 
 import time
+from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +12,12 @@ import ergodic_annealing as ea
 from common import arguments, gap, grid_edges, peak_megabytes, published, row
 
 
-def usa(data: Path) -> str:
-    problem, optimum = published(data / "tsplib", ["usa13509"])["usa13509"]
-    return f"{gap([ea.solve(problem, time_limit=10, threads=1, rng=0).value], optimum):.2f}% above"
+def usa(given: Namespace) -> str:
+    """A mean over seeds, since single runs differ by a factor of three."""
+    problem, optimum = published(given.data / "tsplib", ["usa13509"])["usa13509"]
+    runs = (ea.solve(problem, time_limit=10, threads=1, rng=seed) for seed in range(given.seeds))
+    gaps = [gap([run.value], optimum) for run in runs]
+    return f"{np.mean(gaps):.2f}% above, from {min(gaps):.2f}% to {max(gaps):.2f}%"
 
 
 def cities(n: int) -> str:
@@ -67,9 +70,8 @@ def measure(case: Callable[..., str], argument: object) -> tuple[float, float, s
 
 
 if __name__ == "__main__":
-    data = arguments(__doc__, seeds=1).data
     cases = [
-        (usa, [data]),
+        (usa, [arguments(__doc__, seeds=10)]),
         (cities, [10_000, 100_000]),
         (one_thread, [200_000]),
         (two_threads, [1_000_000]),

@@ -84,7 +84,7 @@ def nanoseconds(problem: ea.TSP, seed: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    seeds = arguments(__doc__, seeds=5, data=False).seeds
+    seeds = arguments(__doc__, seeds=25, data=False).seeds
     row(
         "median ns a step",
         "simanneal",
