@@ -50,7 +50,7 @@ def month(make: Callable[[Rng], World], seed: int) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    given = arguments(__doc__, seeds=40)
+    given = arguments(__doc__, seeds=200)
     cases = {
         "real deliveries": partial(district, given.data / "deliveries"),
         "river town": partial(worlds.river_town, n=20),

@@ -36,6 +36,20 @@ def test_the_interval_holds_the_true_saving_in_most_of_40_months():
     assert sure >= 16
 
 
+def test_the_interval_reaches_the_saving_of_leaving_jammed_roads():
+    rng, short = np.random.default_rng(SEED), 0
+    for _ in range(100):
+        town = ea.TSP.from_coordinates(30 * rng.random((15, 2)))
+        learner, costs = ea.Learner(ea.TSP.unknown(15), town, rng=rng), town.costs.copy()
+        mapped = learner.best()
+        starts, ends = rng.choice(mapped.edges, 3, replace=False).T
+        costs[starts, ends] = costs[ends, starts] = 4 * costs[starts, ends]
+        saving = (ea.TSP(costs).evaluate(mapped) - drive(learner, costs, 10, rng)).sum()
+        with opened(learner) as desk:
+            short += status.status(desk).saved_so_far.high < saving
+    assert short <= 20
+
+
 @pytest.mark.parametrize(
     ("toll", "days", "verdict"),
     [

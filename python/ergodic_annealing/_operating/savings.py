@@ -4,7 +4,8 @@ The belief flatters the learner. A part of the baseline that has one unlucky rea
 so never corrected, and every later trial seems to save that bad luck again. One reading cannot tell
 a dear part from a bad day. So a dropped part that was read once is priced half-way, on the scale of
 logarithms, to what is believed of it without that reading, and the gap widens the interval.
-The reading may also have been right, so the interval reaches up towards it.
+The readings may also all have been right, or too low, so the interval reaches up to their sum, and
+then on by the belief's own doubt.
 
 First readings alone would be exactly unbiased, but they err three times as much. The half-way rule
 was chosen by simulation, and `benchmarks/savings.py` measures it.
@@ -76,9 +77,9 @@ class Baseline:
         scale = float(times.sum() / terms.sum())
         gaps = times * np.array([self._luck.get(p, (0, 0)) for p in parts[:, 0].tolist()]).T
         value = float(times @ self._desk.means(parts) - gaps[0].sum())
-        down, up = np.linalg.norm(gaps, axis=1)
+        down, up = np.linalg.norm(gaps[0]), float(gaps[1].sum())
         below, above = scale * (scaled.value - scaled.low), scale * (scaled.high - scaled.value)
-        return Estimate(value, value - math.hypot(below, down), value + math.hypot(above, up))
+        return Estimate(value, value - math.hypot(below, down), value + above + up)
 
     def cost(self) -> Estimate:
         return self._sum(self._parts, np.ones(len(self._parts), np.int64))
