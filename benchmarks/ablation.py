@@ -92,11 +92,8 @@ def cases(roads: Path) -> dict[str, tuple[Make, list[str]]]:
         "route, totals only": ["revised sizes"],
     }
     return {
-        "deliveries": (partial(deliveries.district, roads), ["correlation"]),
-        "daily customers": (
-            partial(deliveries.daily_customers, roads),
-            ["displacements", "map's odds"],
-        ),
+        "deliveries": (partial(deliveries.district, roads), ["correlation", "map's odds"]),
+        "daily customers": (partial(deliveries.daily_customers, roads), ["displacements"]),
         "roadworks": (partial(deliveries.roadworks, roads), ["shocks", "jump size", "hope"]),
         "noisy cities": (noisy_cities, ["latent layouts", "rival layouts"]),
         "shared names": (shared_names, ["v"]),

@@ -12,7 +12,8 @@ def district(folder: Path, rng: Rng, n: int = 25) -> World:
     files = sorted(folder.glob("*.txt"))
     sections = files[rng.integers(len(files))].read_text().split("_SECTION")
     seconds, places = (np.loadtxt(text.strip().splitlines()[:-1]) for text in sections[1:3])
-    nearest = np.argsort(between(places[:, 1:])[rng.integers(1, len(places))])
+    # NumPy's default breaks ties differently on different processors.
+    nearest = np.argsort(between(places[:, 1:])[rng.integers(1, len(places))], kind="stable")
     stops = rng.permutation(nearest[: 2 * n])[:n]
     places = places[stops, 1:]
     return World(seconds[np.ix_(stops, stops)] + 30, traffic, between(places), places)
