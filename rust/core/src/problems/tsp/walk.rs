@@ -195,7 +195,7 @@ impl<C: CostSource> TourWalk<C> {
 
     /// Notes a move that turns the whole tour round, which is no change if it has no direction.
     #[cold]
-    fn turn_round(&mut self) {
+    fn note_turning_round(&mut self) {
         let Route { symmetric, first, last, .. } = self.route;
         self.mirrorings += u64::from(symmetric && first.is_none() && last.is_none());
     }
@@ -247,7 +247,7 @@ impl<C: CostSource> Walk for TourWalk<C> {
         match self.proposed {
             Move::Reverse(i, j) => {
                 if j - i == self.route.cities {
-                    self.turn_round();
+                    self.note_turning_round();
                 }
                 self.stops[i + 1..=j].reverse();
             }
@@ -257,7 +257,7 @@ impl<C: CostSource> Walk for TourWalk<C> {
             }
             Move::Insert(i, j, k) => {
                 if self.route.cities == 2 + usize::from(self.route.closed) {
-                    self.turn_round();
+                    self.note_turning_round();
                 }
                 self.stops[i + 1..=k].rotate_left(j - i);
             }
