@@ -13,7 +13,7 @@ from common import arguments, gap, grid_edges, peak_megabytes, published, row
 
 
 def usa(given: Namespace) -> str:
-    """A mean over seeds, since single runs differ by a factor of three."""
+    """A mean over seeds, since single runs differ by a factor of four."""
     problem, optimum = published(given.data / "tsplib", ["usa13509"])["usa13509"]
     runs = (ea.solve(problem, time_limit=10, threads=1, rng=seed) for seed in range(given.seeds))
     gaps = [gap([run.value], optimum) for run in runs]
